@@ -1,7 +1,7 @@
 """What was released keeps working, and the files that it wrote keep opening.
 
-The files in ``released/`` were written by the release itself, commit 7ecf07f, and are never
-rewritten to make a test pass: ``PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tests/test_released.py``.
+Each folder of ``released/`` was written by the release that it is named after, and is never
+rewritten to make a test pass: ``PYTHONPATH=CHECKOUT python tests/test_released.py COMMIT``.
 """
 
 import argparse
@@ -12,8 +12,11 @@ import inspect
 import io
 import json
 import os
+import pickle
 import pkgutil
 import re
+import subprocess
+import sys
 import tempfile
 import warnings
 from importlib import import_module
@@ -29,12 +32,15 @@ from nlcorr.cli.main import build_parser, main
 from nlcorr.recordings.cohorts import catalogue, storage
 
 FOLDER = Path(__file__).with_name("released")
+FIRST, SECOND = RELEASES = ("7ecf07f", "f04baf3")
+each_release = pytest.mark.parametrize("release", RELEASES)
 # Besides these and the modules with an __all__, a module's contents are its own affair.
 DOCUMENTED = {
     "nlcorr.display.report": ["html_report"],
     "nlcorr.display.report_figures": ["context"],
     "nlcorr.cli.main": ["main"],
 }
+DOCUMENTED_SINCE_SECOND = {"nlcorr.display.comparison": ["comparison_report"]}
 CALLS = [
     "fgn(300, 0.8, rng=1)",
     "fgn(300, 0.3, method='fourier', n_realizations=2, rng=1)",
@@ -77,9 +83,29 @@ CALLS = [
     "studies.compare_paired(rr[:9], rr[20:29])",
     "studies.compare_paired(rr[:30], rr[40:70])",
 ]
-COMMAND = ["analyze", "beats.txt", "absent.txt", "--surrogates", "19", "--quiet"]
+KINDS = "linear pink impostor rate drift step clock ectopy rhythm heavy_tails uniform garch"
+CALLS_SINCE_SECOND = [
+    *(f"simulate_rr({kind!r}, 300, rng=1)" for kind in [*KINDS.split(), "composition"]),
+    "simulate_rr('linear+rhythm', 300, strength=(0.6, 0.05), rng=1)",
+    "ar_surrogates(rr, n_surrogates=2, rng=1)",
+    "robust_test(example_rr()[:1200], n_surrogates=19, rng=1)",
+    "dull_causes(example_rr())",
+    "ordinary_measures(gappy, nan_policy='omit')",
+    "sample_entropy(rr)",
+    "uncorrelated_fluctuation([6, 16])",
+    "analyze(example_rr(), n_surrogates=19).measures",
+    "labs.simulated_cohorts()['healthy'][3]",
+]
+COMMANDS = {
+    "analyze": "analyze beats.txt absent.txt --surrogates 19",
+    "compare": "compare people.csv",
+    "compare-paired": "compare states.csv --measures sdnn rmssd delta --beats 400",
+}
+STUDENTS = ["s001", "Zoë van Dijk", "o'neil@example.org"]
+SECRET = "a phrase for the test"
 # Sentences for people may be reworded; they must stay text.
 PROSE = {"verdict", "assumptions", "skipped", "warnings", "error", "nlcorr"}
+PROSE |= {"evidence", "notes", "doubts", "feedback", "check"}
 
 
 def shown(value):
@@ -96,13 +122,13 @@ def signature(thing):
     ]
 
 
-def public_names():
+def public_names(documented):
     paths = ["nlcorr", *(m.name for m in pkgutil.walk_packages(nlcorr.__path__, "nlcorr."))]
     exported = {
         path: getattr(import_module(path), "__all__", []) for path in paths if "._" not in path
     }
     found = {}
-    for path, names in (exported | DOCUMENTED).items():
+    for path, names in (exported | documented).items():
         found[path] = None
         for name in names:
             thing = getattr(import_module(path), name)
@@ -115,19 +141,21 @@ def public_names():
     return found
 
 
-def flags():
-    (commands,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
-    return {
-        f"{command} {flag}": {
-            "nargs": action.nargs,
-            "default": shown(action.default),
-            "required": action.required,
-            "choices": action.choices and list(action.choices),
-        }
-        for command, parser in commands.choices.items()
-        for action in parser._actions
-        for flag in action.option_strings or [action.dest]
-    }
+def flags(parser=None, command=""):
+    """Every option of every command, and of its steps."""
+    found = {}
+    for action in (parser or build_parser())._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, inner in action.choices.items():
+                found |= flags(inner, f"{command} {name}".strip())
+        for flag in action.option_strings or [action.dest] if command else ():
+            found[f"{command} {flag}"] = {
+                "nargs": action.nargs,
+                "default": shown(action.default),
+                "required": action.required,
+                "choices": action.choices and list(action.choices),
+            }
+    return found
 
 
 def fingerprint(call):
@@ -136,9 +164,14 @@ def fingerprint(call):
     gappy = np.where(np.arange(600) % 97 == 50, np.nan, rr)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", nlcorr.ReliabilityWarning)
-        result = eval(call, {**vars(nlcorr), "np": np, "rr": rr, "gappy": gappy})
+        names = {"np": np, "rr": rr, "gappy": gappy, "studies": studies}
+        if call.startswith("labs"):
+            names["labs"] = import_module("nlcorr.labs")
+        result = eval(call, vars(nlcorr) | names)
     found = {}
     for name, array in (result if isinstance(result, xr.Dataset) else {"": result}).items():
+        if np.asarray(array).dtype.kind in "UO":
+            continue
         values = np.nan_to_num(np.ravel(array).astype(float), nan=-1.0)
         weights = 2 + np.sin(np.arange(values.size))
         numbers = [*values[:3], np.abs(values) @ weights, np.maximum(values, 0) @ weights[::-1]]
@@ -146,12 +179,65 @@ def fingerprint(call):
     return found
 
 
-def output(option):
+def write_study():
+    """Nine stretches of the packaged hour, as two groups of people and as four in two states."""
+    beats = 1000 * nlcorr.example_rr().values
+    np.savetxt("beats.txt", beats[:600], fmt="%.0f")
+    people, states = ["file,group,age"], ["file,group,subject"]
+    for i in range(9):
+        np.savetxt(f"{i}.txt", beats[520 * i : 520 * (i + 1)], fmt="%.0f")
+        people.append(f"{i}.txt,{'ab'[i % 2]},{30 + i * i % 7}")
+        states.append(f"{i}.txt,{'ab'[i % 2]},p{i // 2}")
+    Path("people.csv").write_text("\n".join(people))
+    Path("states.csv").write_text("\n".join(states[:-1]))
+
+
+def output(command, kind):
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        np.savetxt("beats.txt", 1000 * nlcorr.example_rr().values[:600], fmt="%.0f")
+        write_study()
         with contextlib.redirect_stdout(io.StringIO()) as printed:
-            assert main([*COMMAND, option]) == 1
+            status = main([*COMMANDS[command].split(), "--quiet", f"--{kind}"])
+    assert status == (command == "analyze")
     return printed.getvalue()
+
+
+def pickled_results(release):
+    rr = nlcorr.example_rr().values
+    with warnings.catch_warnings(action="ignore", category=nlcorr.ReliabilityWarning):
+        results = [nlcorr.analyze(rr[:600], n_surrogates=19)]
+        if release != FIRST:
+            records = list(rr[:1600].reshape(8, -1))
+            results.append(nlcorr.compare({"file": records, "group": ["a", "b"] * 4}))
+    return pickle.dumps([(result, result.to_dict()) for result in results])
+
+
+def assignment(sheets):
+    """What each student is handed, and the marks for some filled-in answer sheets."""
+    course = import_module("nlcorr.course")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        Path("roster.csv").write_text("\n".join(["student", *STUDENTS]), encoding="utf-8")
+        handed = {}
+        for own in course.make_assignments("roster.csv", secret=SECRET, out="out"):
+            for path in sorted(own.glob("record-*.txt")):
+                handed[path.as_posix()] = hashlib.sha256(path.read_bytes()).hexdigest()
+        for name, text in sheets.items():
+            Path(name).write_text(text, encoding="utf-8")
+        marks = course.mark_assignments("roster.csv", secret=SECRET, answers="out")
+    return {"records": handed, "columns": list(marks), "marks": marks.to_dict("records")}
+
+
+def filled_sheets():
+    """Answers that miss by more from one record to the next; the last has the wrong kind."""
+    tasks = import_module("nlcorr.course.tasks")
+    sheets = {}
+    for student in STUDENTS:
+        code, lines = tasks.sheet_code(SECRET, student), ["record,kind,estimate,sheet"]
+        for i, task in enumerate(tasks.tasks_for(SECRET, student)):
+            kind = task.kind if i < 5 else next(k for k in tasks.KINDS if k != task.kind)
+            lines.append(f"record-{i + 1}.txt,{kind},{task.truth + 0.6 * i * task.margin},{code}")
+        folder = import_module("nlcorr.course.roster").folder_name(student)
+        sheets[f"out/{folder}/answers.csv"] = "\n".join(lines)
+    return sheets
 
 
 def cache_layout(cohort):
@@ -177,12 +263,13 @@ def stored_example():
     )
 
 
-def released(name):
-    return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
+def released(release, name):
+    return json.loads((FOLDER / release / f"{name}.json").read_text(encoding="utf-8"))
 
 
-def test_every_name_is_where_it_was_and_takes_the_same_arguments():
-    for path, before in released("names").items():
+@each_release
+def test_every_name_is_where_it_was_and_takes_the_same_arguments(release):
+    for path, before in released(release, "names").items():
         now = signature(pkgutil.resolve_name(path))
         if before is None:
             continue
@@ -194,23 +281,27 @@ def test_every_name_is_where_it_was_and_takes_the_same_arguments():
         assert [name for name, _, default in added if default is None] == [], path
 
 
-def test_every_flag_keeps_its_default_and_its_choices():
-    before, now = released("flags"), flags()
+@each_release
+def test_every_flag_keeps_its_default_and_its_choices(release):
+    before, now = released(release, "flags"), flags()
     for flag, old in before.items():
         new = now[flag]
         assert new["choices"] is None or set(old["choices"]) <= set(new["choices"]), flag
+        if new["nargs"] == "+" and isinstance(old["nargs"], int):  # It may take more values.
+            new = new | {"nargs": old["nargs"]}
         assert new | {"choices": None} == old | {"choices": None}, flag
     commands = {flag.split()[0] for flag in before}
     added = [flag for flag in now.keys() - before if flag.split()[0] in commands]
     assert [flag for flag in added if now[flag]["required"]] == []
 
 
-@pytest.mark.parametrize("call", CALLS)
+@pytest.mark.parametrize("call", CALLS + CALLS_SINCE_SECOND)
 def test_a_seeded_call_gives_the_released_numbers(call):
     now = fingerprint(call)
-    for name, (dims, shape, numbers) in released("results")[call].items():
-        assert now[name][:2] == [dims, shape], name
-        assert now[name][2] == pytest.approx(numbers, rel=1e-8, abs=1e-12), name
+    for release in RELEASES if call in CALLS else RELEASES[1:]:
+        for name, (dims, shape, numbers) in released(release, "results")[call].items():
+            assert now[name][:2] == [dims, shape], name
+            assert now[name][2] == pytest.approx(numbers, rel=1e-8, abs=1e-12), name
 
 
 def assert_kept(old, new, key=""):
@@ -227,35 +318,62 @@ def assert_kept(old, new, key=""):
         assert new == (pytest.approx(old, rel=1e-8) if isinstance(old, float) else old), key
 
 
-def test_the_json_of_analyze_keeps_every_field():
-    assert_kept(released("analyze"), json.loads(output("--json")))
+OUTPUTS = [(FIRST, "analyze"), *((SECOND, command) for command in COMMANDS)]
 
 
-def test_the_csv_of_analyze_keeps_its_columns_in_order():
+@pytest.mark.parametrize(("release", "command"), OUTPUTS)
+def test_the_json_keeps_every_field(release, command):
+    assert_kept(released(release, command), json.loads(output(command, "json")))
+
+
+@pytest.mark.parametrize(("release", "command"), OUTPUTS)
+def test_the_csv_keeps_its_columns_in_order(release, command):
+    saved = (FOLDER / release / f"{command}.csv").read_text(encoding="utf-8")
     before, now = (
         list(csv.reader(text.splitlines(), quoting=csv.QUOTE_NONNUMERIC))
-        for text in ((FOLDER / "analyze.csv").read_text(encoding="utf-8"), output("--csv"))
+        for text in (saved, output(command, "csv"))
     )
     assert now[0][: len(before[0])] == before[0]
-    for old, new in zip(before[1:], now[1:], strict=True):
+    assert len(now) >= len(before)  # A new measure of `compare` is a new row, after the others.
+    for old, new in zip(before[1:], now[1:], strict=False):
         assert_kept(dict(zip(before[0], old, strict=True)), dict(zip(now[0], new, strict=True)))
 
 
-def test_a_stored_result_of_format_1_opens():
-    assert released("stored")["format_version"] == 1
-    xr.testing.assert_identical(studies.load_results("stored", folder=FOLDER), stored_example())
+@each_release
+def test_a_pickled_result_opens_whole_and_prints(release):
+    for result, before in pickle.loads((FOLDER / release / "results.pickle").read_bytes()):
+        assert type(result) in (nlcorr.Analysis, nlcorr.Comparison)
+        assert_kept(before, result.to_dict())
+        assert result.verdict.split()[0] in repr(result)
 
 
-def test_the_stored_studies_keep_their_variables():
-    for study, variables in released("studies").items():
+def test_an_assignment_keeps_its_records_and_its_marks():
+    before = released(SECOND, "assignment")
+    now = assignment(before.pop("sheets"))
+    assert now["records"] == before["records"]
+    assert now["columns"][: len(before["columns"])] == before["columns"]
+    assert_kept(before["marks"], now["marks"])
+
+
+@each_release
+def test_a_stored_result_of_format_1_opens(release):
+    assert released(release, "stored")["format_version"] == 1
+    opened = studies.load_results("stored", folder=FOLDER / release)
+    xr.testing.assert_identical(opened, stored_example())
+
+
+@each_release
+def test_the_stored_studies_keep_their_variables(release):
+    for study, variables in released(release, "studies").items():
         now = studies.load_results(study)
         assert {name: list(now[name].dims) for name in variables} == variables, study
 
 
-def test_a_released_cache_is_found_as_it_is(monkeypatch, tmp_path):
+@each_release
+def test_a_released_cache_is_found_as_it_is(release, monkeypatch, tmp_path):
     monkeypatch.setenv("NLCORR_DATA", str(tmp_path))
     assert storage.data_root() == tmp_path
-    for cohort, layout in released("cache").items():
+    for cohort, layout in released(release, "cache").items():
         assert cache_layout(cohort) == layout, cohort
         assert not nlcorr.cohort_available(cohort)
         for name in catalogue.checksums(cohort):
@@ -266,13 +384,24 @@ def test_a_released_cache_is_found_as_it_is(monkeypatch, tmp_path):
     assert storage.data_root() == Path(import_module("pooch").os_cache("nlcorr"))
 
 
-if __name__ == "__main__":
-    assert not hasattr(nlcorr, "ordinary_measures"), "PYTHONPATH must name the release."
+def record(release):
+    """Write a release's folder. PYTHONPATH must name a checkout of it."""
+    checkout = Path(nlcorr.__file__).parents[1]
+    head = subprocess.check_output(["git", "-C", checkout, "rev-parse", "HEAD"], text=True)
+    assert head.startswith(release), f"nlcorr comes from {checkout}, which is not that release."
     os.environ.pop("NLCORR_DATA", None)
-    tables = {
-        "names": public_names(),
+    (folder := FOLDER / release).mkdir(exist_ok=True)
+    calls, documented, commands = CALLS, DOCUMENTED, ["analyze"]
+    tables = {}
+    if release != FIRST:
+        calls, commands = CALLS + CALLS_SINCE_SECOND, COMMANDS
+        documented = DOCUMENTED | DOCUMENTED_SINCE_SECOND
+        sheets = filled_sheets()
+        tables["assignment"] = {"sheets": sheets, **assignment(sheets)}
+    tables |= {
+        "names": public_names(documented),
         "flags": flags(),
-        "results": {call: fingerprint(call) for call in CALLS},
+        "results": {call: fingerprint(call) for call in calls},
         "cache": {cohort: cache_layout(cohort) for cohort in catalogue.COHORTS},
         "studies": {
             study: {name: v.dims for name, v in studies.load_results(study).variables.items()}
@@ -281,7 +410,13 @@ if __name__ == "__main__":
     }
     for name, table in tables.items():
         lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(row)}" for key, row in table.items())
-        (FOLDER / f"{name}.json").write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
-    for kind in ("json", "csv"):
-        (FOLDER / f"analyze.{kind}").write_text(output(f"--{kind}"), encoding="utf-8")
-    studies.save_results("stored", stored_example(), folder=FOLDER)
+        (folder / f"{name}.json").write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
+    for command in commands:
+        for kind in ("json", "csv"):
+            (folder / f"{command}.{kind}").write_text(output(command, kind), encoding="utf-8")
+    (folder / "results.pickle").write_bytes(pickled_results(release))
+    studies.save_results("stored", stored_example(), folder=folder)
+
+
+if __name__ == "__main__":
+    record(sys.argv[1])
