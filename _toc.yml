@@ -20,7 +20,7 @@ parts:
       - file: chapters/08-sleep
       - file: chapters/09-symbolic-entropy
       - file: chapters/10-dull-explanations
-      - file: chapters/11-your-data
+      - file: chapters/13-your-data
   - caption: Try it yourself
     chapters:
       - file: chapters/try

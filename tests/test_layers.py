@@ -11,11 +11,8 @@ import pytest
 import nlcorr
 
 PACKAGE = Path(nlcorr.__file__).parent
-LAYERS = {
-    "recordings": 1,
-    **dict.fromkeys(("studies", "analysis", "course", "labs"), 2),
-    **dict.fromkeys(("display", "cli", "__main__", "__init__"), 3),
-}
+LAYERS = ["errors", "methods", "recordings", "analysis", "studies", "teaching", "display", "cli"]
+BESIDE = {"__init__.py", "__main__.py", "errors.py", "moved.py"}
 
 
 def imports(path):
@@ -26,14 +23,20 @@ def imports(path):
             yield from (alias.name for alias in node.names)
 
 
-def test_no_module_imports_from_a_later_layer():
-    for path in PACKAGE.rglob("*.py"):
-        layer = LAYERS.get(path.relative_to(PACKAGE).with_suffix("").parts[0], 0)
+def test_the_package_is_its_layers():
+    assert {path.name for path in PACKAGE.glob("*.py")} == BESIDE
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == {*LAYERS[1:]}
+
+
+@pytest.mark.parametrize("layer", LAYERS[1:])
+def test_a_layer_imports_only_from_those_before_it(layer):
+    # A name taken from the top of the package could come from any layer.
+    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "__version__"}
+    for path in (PACKAGE / layer).rglob("*.py"):
         for name in imports(path):
             top, _, rest = name.partition(".")
-            if top == "nlcorr":
-                assert LAYERS.get(rest.partition(".")[0], 0) <= layer, f"{path} imports {name}"
-            assert top != "matplotlib" or layer == 3, f"{path} plots"
+            assert top != "nlcorr" or rest.split(".")[0] in allowed, f"{path} imports {name}"
+            assert top != "matplotlib" or "display" in allowed, f"{path} plots"
 
 
 @pytest.mark.parametrize("module", [nlcorr, nlcorr.theory])

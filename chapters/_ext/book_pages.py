@@ -22,7 +22,10 @@ SWITCH = (
     '<div class="check-switch"><label><input type="checkbox" role="switch" id="show-checks"> '
     "Show the checks behind the text</label></div>"
 )
-MOVED = {"chapters/10-your-data": "11-your-data"}
+MOVED = {
+    "chapters/10-your-data": "13-your-data",
+    "chapters/11-your-data": "13-your-data",
+}
 REDIRECT = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>This page has moved</title>
 <link rel="canonical" href="{0}.html">

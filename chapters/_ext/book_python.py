@@ -140,7 +140,7 @@ def own_files() -> Iterator[tuple[str, Path]]:
     for role in ROLES:
         yield (
             f"book_python_{role}.py",
-            Path(__file__).with_name(f"book_python_{role}.py"),
+            Path(__file__).parents[1] / f"_browser/book_python_{role}.py",
         )
 
 

@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from nlcorr._checks import number_between, one_of, whole_number
-from nlcorr._progress import progress_bar
 from nlcorr.analysis import compare_statistics as statistics
 from nlcorr.analysis.compare_balance import CAUSES, CHECKS, imbalances
 from nlcorr.analysis.compare_result import MEASURES, Comparison
 from nlcorr.analysis.sheet import Row, read_covariates, read_sheet, seconds
 from nlcorr.analysis.single import analyze, cleaned_record
 from nlcorr.errors import InputError, ReliabilityWarning
+from nlcorr.methods.common.checks import number_between, one_of, whole_number
+from nlcorr.methods.common.progress import progress_bar
 
 __all__ = ["Comparison", "compare"]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from nlcorr.studies.groups import signed_rank
+from nlcorr.methods.groups import signed_rank
 
 CAUSES = {
     "drift": "A drifting variance",

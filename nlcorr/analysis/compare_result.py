@@ -8,9 +8,9 @@ from typing import Any
 import xarray as xr
 
 from nlcorr.analysis.compare_statistics import FIELDS
-from nlcorr.analysis.findings import printable
 from nlcorr.analysis.measures import FIT_RANGES, PARTS
-from nlcorr.ordinary import ORDINARY
+from nlcorr.analysis.text import printable
+from nlcorr.methods.ordinary import ORDINARY
 
 FORMAT_VERSION = 1
 """Of the JSON and CSV output. It rises when a field is renamed, removed or changes meaning."""

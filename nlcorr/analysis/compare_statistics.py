@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from nlcorr._checks import Floats
 from nlcorr.errors import InputError
-from nlcorr.studies.groups import compare_groups, compare_paired
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.groups import compare_groups, compare_paired
 
 FIELDS = (
     *("n_a", "n_b", "mean_a", "sd_a", "mean_b", "sd_b"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from nlcorr.causes import Check
+from nlcorr.methods.nonlinearity.causes import Check
 
 NAMES = {
     "drift": "a drifting spread",

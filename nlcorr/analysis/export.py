@@ -6,16 +6,16 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-import nlcorr
+from nlcorr import __version__
 from nlcorr.analysis.findings import (
     BOOK_MEASURES,
     COUNTS,
     FORMAT_VERSION,
     MEASURES,
     Analysis,
-    printable,
 )
 from nlcorr.analysis.intervals import WITH_INTERVALS
+from nlcorr.analysis.text import printable
 
 CSV_FIELDS = (
     *("source", "status", "error", "format", "column", "unit"),
@@ -45,7 +45,7 @@ def json_text(entries: Iterable[dict[str, Any]]) -> str:
     """Return what ``nlcorr analyze --json`` prints."""
     document = {
         "format_version": FORMAT_VERSION,
-        "nlcorr": nlcorr.__version__,
+        "nlcorr": __version__,
         "results": list(entries),
     }
     return json.dumps(document, indent=2, allow_nan=False) + "\n"

@@ -11,8 +11,9 @@ import xarray as xr
 from nlcorr.analysis import explanations
 from nlcorr.analysis.intervals import uncorrelated
 from nlcorr.analysis.measures import ENTROPIES, EXPONENTS, FIT_RANGES, PARTS
-from nlcorr.causes import Check
-from nlcorr.ordinary import ORDINARY
+from nlcorr.analysis.text import printable
+from nlcorr.methods.nonlinearity.causes import Check
+from nlcorr.methods.ordinary import ORDINARY
 from nlcorr.recordings.cleaning import REASONS
 
 FORMAT_VERSION = 1
@@ -280,8 +281,3 @@ class Analysis:
                 ),
             ]
         )
-
-
-def printable(text: str) -> str:
-    """Spell out the control characters in a file's name or text, which a terminal would obey."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -6,15 +6,20 @@ from functools import cache, partial
 
 import numpy as np
 
-from nlcorr._checks import Floats
-from nlcorr._series import without_gaps
 from nlcorr.analysis import measures
 from nlcorr.analysis.measures import DFA_ORDER, ENTROPIES, EXPONENTS, FIT_RANGES, PARTS
 from nlcorr.errors import InputError
-from nlcorr.ordinary import ordinary_measure
-from nlcorr.scaling import uncorrelated_exponent
-from nlcorr.transforms import increments_of
-from nlcorr.uncertainty import exponent_margin, has_slow_waves, replica_margin, replicas
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.common.series import without_gaps
+from nlcorr.methods.fluctuations.scaling import uncorrelated_exponent
+from nlcorr.methods.fluctuations.uncertainty import (
+    exponent_margin,
+    has_slow_waves,
+    replica_margin,
+    replicas,
+)
+from nlcorr.methods.ordinary import ordinary_measure
+from nlcorr.methods.signals.transforms import increments_of
 
 WITH_INTERVALS = (*EXPONENTS, *ENTROPIES, "sample_entropy", "dfa_alpha1")
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats
 from nlcorr.errors import InputError
-from nlcorr.fluctuation import magnitude_sign_dfa
-from nlcorr.nonlinearity import nonlinearity_index
-from nlcorr.scaling import log_scales, scaling_exponent
-from nlcorr.symbolic.entropy import _entropy as entropy_of
-from nlcorr.symbolic.partitions import DEFAULT_ALPHA, Alphas, Method
-from nlcorr.symbolic.words import Words
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.fluctuations.dfa import magnitude_sign_dfa
+from nlcorr.methods.fluctuations.scaling import log_scales, scaling_exponent
+from nlcorr.methods.nonlinearity.index import nonlinearity_index
+from nlcorr.methods.symbolic.entropy import entropy_of
+from nlcorr.methods.symbolic.partitions import DEFAULT_ALPHA, Alphas, Method
+from nlcorr.methods.symbolic.words import Words
 
 MAX_LAG = 10
 DFA_ORDER = 2

@@ -8,20 +8,27 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats, Seed, generator, number_between, real_array, whole_number
-from nlcorr._series import Series
 from nlcorr.analysis import measures
 from nlcorr.analysis.explanations import grave_causes
 from nlcorr.analysis.findings import MEASURES, Analysis
 from nlcorr.analysis.intervals import confidence_intervals
-from nlcorr.causes import Check, examine, steady_rhythm
 from nlcorr.errors import InputError, ReliabilityWarning
-from nlcorr.nonlinearity import nonlinearity_test
-from nlcorr.ordinary import ORDINARY, ordinary_measure
+from nlcorr.methods.common.checks import (
+    Floats,
+    Seed,
+    generator,
+    number_between,
+    real_array,
+    whole_number,
+)
+from nlcorr.methods.common.series import Series
+from nlcorr.methods.nonlinearity.causes import Check, examine, steady_rhythm
+from nlcorr.methods.nonlinearity.index import nonlinearity_test
+from nlcorr.methods.nonlinearity.robust import MIN_LENGTH, REASONS, robust_test
+from nlcorr.methods.ordinary import ORDINARY, ordinary_measure
 from nlcorr.recordings.cleaning import RR_RANGE, before_cleaning, clean, range_advice
 from nlcorr.recordings.readers import read_rr, read_series
 from nlcorr.recordings.readers.read import record_from_array
-from nlcorr.robust import MIN_LENGTH, REASONS, robust_test
 
 __all__ = ["Analysis", "analyze"]
 

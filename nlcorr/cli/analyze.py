@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from nlcorr.analysis import analyze, export
-from nlcorr.analysis.findings import Analysis, printable
+from nlcorr.analysis.findings import Analysis
+from nlcorr.analysis.text import printable
 from nlcorr.errors import InputError, ReliabilityWarning
 from nlcorr.recordings.readers import UNITS
 from nlcorr.recordings.samples import example_rr

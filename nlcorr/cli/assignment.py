@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _make(args: argparse.Namespace) -> int:
-    from nlcorr.course import make_assignments
+    from nlcorr.teaching.assignments import make_assignments
 
     folders = make_assignments(args.roster, secret=args.secret, out=args.out, progress=True)
     print(f"{args.out} holds {len(folders)} folder(s). Keep the secret: marking needs it.")
@@ -43,8 +43,8 @@ def _make(args: argparse.Namespace) -> int:
 
 def _mark(args: argparse.Namespace) -> int:
     from nlcorr.analysis.export import csv_line
-    from nlcorr.analysis.findings import printable
-    from nlcorr.course import mark_assignments
+    from nlcorr.analysis.text import printable
+    from nlcorr.teaching.assignments import mark_assignments
 
     if args.out and args.out.exists():
         raise InputError(f"{args.out} exists, and may hold your own changes; name another file.")

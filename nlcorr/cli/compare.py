@@ -11,7 +11,7 @@ from nlcorr.analysis.compare import FEWEST_BEATS, compare
 from nlcorr.analysis.compare_result import FORMAT_VERSION, MEASURES, Comparison
 from nlcorr.analysis.compare_statistics import FIELDS
 from nlcorr.analysis.export import csv_line
-from nlcorr.analysis.findings import printable
+from nlcorr.analysis.text import printable
 from nlcorr.cli.analyze import CLEANING, READING, add_reading_options, check_reading, page_path
 from nlcorr.errors import InputError, ReliabilityWarning
 

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from nlcorr import InputError, __version__
+from nlcorr import __version__
+from nlcorr.errors import InputError
 
 COMMANDS = ("analyze", "compare", "download", "reproduce", "assignment")
 

@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from nlcorr._checks import whole_number
+from nlcorr.methods.common.checks import whole_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

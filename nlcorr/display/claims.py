@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from nlcorr._checks import one_of
 from nlcorr.display.output import book_format, publish_directive, table
+from nlcorr.methods.common.checks import one_of
 
 PAPERS = {
     "bernaola-galvan": "Bernaola-Galván et al. (2017)",

@@ -4,7 +4,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from nlcorr.analysis.compare_result import MEASURES, Comparison
-from nlcorr.analysis.findings import printable
+from nlcorr.analysis.text import printable
 from nlcorr.display import report
 from nlcorr.display.plots.subjects import plot_effects, plot_groups, plot_paired
 from nlcorr.display.report_figures import Picture

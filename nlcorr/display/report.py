@@ -9,10 +9,11 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from nlcorr import __version__
-from nlcorr.analysis.findings import KEY, Analysis, printable
+from nlcorr.analysis.findings import KEY, Analysis
+from nlcorr.analysis.text import printable
 from nlcorr.display.report_figures import Picture, context, pictures
 from nlcorr.display.style import render
-from nlcorr.ordinary import ORDINARY
+from nlcorr.methods.ordinary import ORDINARY
 
 _OVERVIEW = {
     "mean_hr": "Rate (bpm)",

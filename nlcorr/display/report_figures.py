@@ -11,8 +11,8 @@ from nlcorr.analysis.measures import FIT_RANGES, PARTS, complete_runs
 from nlcorr.display.plots.curves import plot_curves, plot_fluctuation, plot_null
 from nlcorr.display.plots.series import plot_record
 from nlcorr.display.style import BLACK, COLORS, GREY, subplots
+from nlcorr.methods.fluctuations.scaling import uncorrelated_fluctuation
 from nlcorr.recordings.cohorts import cohort_info
-from nlcorr.scaling import uncorrelated_fluctuation
 from nlcorr.studies.context import COHORTS, LENGTHS, measure_opening
 from nlcorr.studies.results import load_results
 

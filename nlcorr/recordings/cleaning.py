@@ -7,8 +7,8 @@ import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from nlcorr._checks import Floats, number_between, real_array, whole_number
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats, number_between, real_array, whole_number
 
 __all__ = ["clean"]
 

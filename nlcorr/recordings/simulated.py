@@ -6,16 +6,24 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats, Seed, generator, number_between, one_of, whole_number
-from nlcorr.composition_model import composition
 from nlcorr.errors import InputError
-from nlcorr.generators import power_law_noise
+from nlcorr.methods.common.checks import (
+    Floats,
+    Seed,
+    generator,
+    number_between,
+    one_of,
+    whole_number,
+)
+from nlcorr.methods.signals.composition import composition
+from nlcorr.methods.signals.generators import power_law_noise
+from nlcorr.methods.surrogates.constrained import surrogates_of
 from nlcorr.recordings.samples import example_rr
-from nlcorr.surrogates import surrogates_of
 
 _MEAN, _SD, _MEMORY = 0.8, 0.04, 0.8  # The plain record: seconds, seconds, lag-1 correlation.
 _TICK = 1 / 128
 _WARM_UP = 300
+EARLY = 0.35  # How early a planted beat comes, as a share of its interval.
 
 
 class Family(NamedTuple):
@@ -197,3 +205,14 @@ def _kicks(parts: Mapping[str, float], n: int, random: np.random.Generator) -> F
             kicks[i] = kick = draw * variance**0.5
             variance = 0.05 + weight * kick**2 + (0.95 - weight) * variance
     return kicks
+
+
+def with_early_beats(rr: Floats, share: float, rng: np.random.Generator) -> Floats:
+    """Move a share of the beats early, at least three apart, and leave the rest where they are."""
+    places = np.arange(1, rr.size - 1, 3)
+    places = places[~np.isnan(rr[places] + rr[places + 1])]
+    early = rng.permutation(places)[: round(share * np.count_nonzero(~np.isnan(rr)))]
+    spoilt = rr.copy()
+    spoilt[early] -= EARLY * rr[early]
+    spoilt[early + 1] += EARLY * rr[early]
+    return spoilt

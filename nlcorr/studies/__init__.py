@@ -5,7 +5,7 @@ and ``measure()``, which returns a Dataset with its settings in ``attrs``. ``nlc
 runs it and stores the result under the module's name.
 """
 
-from nlcorr.studies.groups import compare_groups, compare_paired, subject_means
+from nlcorr.methods.groups import compare_groups, compare_paired, subject_means
 from nlcorr.studies.results import load_results, save_results
 from nlcorr.studies.running import map_records, study_names
 

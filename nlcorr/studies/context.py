@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats
 from nlcorr.analysis import measures
+from nlcorr.methods.common.checks import Floats
 from nlcorr.recordings.cleaning import clean
 from nlcorr.studies.running import map_records
 

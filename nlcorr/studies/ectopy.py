@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from nlcorr.causes import examine
-from nlcorr.early_beats import early_beats
+from nlcorr.methods.nonlinearity.causes import examine
+from nlcorr.methods.nonlinearity.early_beats import early_beats
 from nlcorr.recordings.cleaning import before_cleaning, clean
 from nlcorr.recordings.cohorts.loaders import SINUS_LABELS
 from nlcorr.studies.running import map_records

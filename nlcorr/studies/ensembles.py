@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats, whole_number
-from nlcorr.correlation import autocorrelation
 from nlcorr.errors import InputError
-from nlcorr.generators import fgn
+from nlcorr.methods.common.checks import Floats, whole_number
+from nlcorr.methods.signals.correlation import autocorrelation
+from nlcorr.methods.signals.generators import fgn
 from nlcorr.studies.results import save_results
 
 HURSTS = (0.3, 0.7, 0.9)

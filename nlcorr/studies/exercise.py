@@ -12,7 +12,6 @@ is that of the rest record, made as small as exercise and retimed.
 ``ordinary`` and ``ordinary_shrunk`` hold each ordinary ``measure``, on the same windows.
 """
 
-import zlib
 from functools import partial
 from itertools import product
 
@@ -20,15 +19,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from nlcorr._checks import Floats
-from nlcorr.correlation import autocorrelation
-from nlcorr.nonlinearity import nonlinearity_index, nonlinearity_test
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.nonlinearity.index import nonlinearity_index, nonlinearity_test
+from nlcorr.methods.signals.correlation import autocorrelation
+from nlcorr.methods.signals.transforms import increments_of
+from nlcorr.methods.signals.windows import equal_length_windows
 from nlcorr.recordings.cleaning import clean
 from nlcorr.recordings.cohorts import cohort_records, load_record
-from nlcorr.studies.running import map_records
+from nlcorr.studies.running import map_records, record_rng
 from nlcorr.studies.window_means import mean_ordinary
-from nlcorr.transforms import increments_of
-from nlcorr.windows import equal_length_windows
 
 COHORTS = ("actes", "pulse-transit-time-ppg", "gudb")
 TASKS = {"pulse-transit-time-ppg": ("sit", "run"), "gudb": ("sitting", "jogging")}
@@ -68,7 +67,7 @@ def measure_record(record: xr.Dataset) -> xr.Dataset | None:
     states = _states(record)
     if states is None:
         return None
-    rng = np.random.default_rng([SEED, zlib.crc32(record.attrs["record"].encode())])
+    rng = record_rng(record, SEED)
     rest, exercise = (state["rr"].values for state in states)
     length, tick = min(rest.size, exercise.size), 1 / record.attrs["clock_rate"]
     described = _stack([_describe(state, length, rng) for state in states], "state", STATES)

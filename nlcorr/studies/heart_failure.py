@@ -1,20 +1,19 @@
 """Magnitude and sign scaling in health and heart failure, after Ivanov and Ashkenazy et al."""
 
-import zlib
 from itertools import pairwise
 
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats
 from nlcorr.errors import InputError
-from nlcorr.fluctuation import magnitude_sign_dfa
-from nlcorr.nonlinearity import nonlinearity_index
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.fluctuations.dfa import magnitude_sign_dfa
+from nlcorr.methods.fluctuations.scaling import scaling_exponent
+from nlcorr.methods.nonlinearity.index import nonlinearity_index
+from nlcorr.methods.signals.transforms import increments
+from nlcorr.methods.surrogates.constrained import iaaft, phase_randomize
 from nlcorr.recordings.cleaning import clean
-from nlcorr.scaling import scaling_exponent
-from nlcorr.studies.running import map_records
-from nlcorr.surrogates import iaaft, phase_randomize
-from nlcorr.transforms import increments
+from nlcorr.studies.running import map_records, record_rng
 
 COHORTS = ("nsrdb", "chfdb", "nsr2db", "chf2db")
 
@@ -146,7 +145,7 @@ def _by_half_hour(rr: xr.DataArray) -> dict[str, xr.DataArray]:
 def measure_record(record: xr.Dataset) -> xr.Dataset:
     """Measure one uncleaned record; :func:`measure` lists the variables."""
     whole = clean(record)["rr"]
-    rng = np.random.default_rng([SEED, zlib.crc32(record.attrs["record"].encode())])
+    rng = record_rng(record, SEED)
     tested = _against_surrogates(whole.values, rng)
     versions = _versions(record.isel(beat=record["time"].values < 3600 * HOURS))
     opening = xr.concat(map(_summary, versions.values()), _labels("version", list(versions)))

@@ -1,20 +1,18 @@
 """Controls for the heart-failure study: a stricter null, the sign of zero, and the slow hours."""
 
-import zlib
-
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats
-from nlcorr.fluctuation import dfa, magnitude_sign_dfa
-from nlcorr.generators import power_law_noise
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.fluctuations.dfa import dfa, magnitude_sign_dfa
+from nlcorr.methods.fluctuations.scaling import scaling_exponent
+from nlcorr.methods.signals.generators import power_law_noise
+from nlcorr.methods.signals.transforms import increments
+from nlcorr.methods.surrogates.constrained import iaaft
 from nlcorr.recordings.cleaning import clean
-from nlcorr.scaling import scaling_exponent
 from nlcorr.studies import heart_failure as paper
-from nlcorr.studies.running import map_records
+from nlcorr.studies.running import map_records, record_rng
 from nlcorr.studies.stretches import first_intervals, slowest_hours
-from nlcorr.surrogates import iaaft
-from nlcorr.transforms import increments
 
 COHORTS = paper.COHORTS
 
@@ -55,7 +53,7 @@ def measure_record(record: xr.Dataset) -> xr.Dataset:
     """Measure one uncleaned record; :func:`measure` lists the variables."""
     whole = clean(record)["rr"]
     opening = clean(record.isel(beat=record["time"].values < 3600 * paper.HOURS))["rr"].values
-    rng = np.random.default_rng([paper.SEED, zlib.crc32(record.attrs["record"].encode())])
+    rng = record_rng(record, paper.SEED)
     tested = first_intervals(whole, paper.SURROGATE_LENGTH).values
     slow = slowest_hours(whole, SLOW_HOURS).values
     curves = magnitude_sign_dfa(slow, scales=paper.SCALES, nan_policy="omit")

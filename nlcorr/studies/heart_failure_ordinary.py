@@ -1,18 +1,17 @@
 """The book's measures beside the ordinary ones, on clean, uncleaned and spoilt beats."""
 
-import zlib
-
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats
-from nlcorr.fluctuation import magnitude_sign_dfa
-from nlcorr.nonlinearity import nonlinearity_index
-from nlcorr.ordinary import ordinary_measures
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.fluctuations.dfa import magnitude_sign_dfa
+from nlcorr.methods.fluctuations.scaling import scaling_exponent
+from nlcorr.methods.nonlinearity.index import nonlinearity_index
+from nlcorr.methods.ordinary import ordinary_measures
 from nlcorr.recordings.cleaning import clean
-from nlcorr.scaling import scaling_exponent
+from nlcorr.recordings.simulated import EARLY, with_early_beats
 from nlcorr.studies import heart_failure as paper
-from nlcorr.studies.running import map_records
+from nlcorr.studies.running import map_records, record_rng
 from nlcorr.studies.stretches import first_intervals
 
 COHORTS = paper.COHORTS
@@ -20,18 +19,6 @@ COHORTS = paper.COHORTS
 EXPONENTS = {"sign_alpha1": ("sign", (7, 15)), "magnitude_alpha": ("magnitude", (7, 1023))}
 PLANTED_BEATS = 8192
 PLANTED_SHARE = 0.01
-EARLY = 0.35  # Of the interval.
-
-
-def with_early_beats(rr: Floats, share: float, rng: np.random.Generator) -> Floats:
-    """Move a share of the beats early, at least three apart, and leave the rest where they are."""
-    places = np.arange(1, rr.size - 1, 3)
-    places = places[~np.isnan(rr[places] + rr[places + 1])]
-    early = rng.permutation(places)[: round(share * np.count_nonzero(~np.isnan(rr)))]
-    spoilt = rr.copy()
-    spoilt[early] -= EARLY * rr[early]
-    spoilt[early + 1] += EARLY * rr[early]
-    return spoilt
 
 
 def measure_panel(rr: xr.DataArray | Floats) -> xr.DataArray:
@@ -61,7 +48,7 @@ def measure_record(record: xr.Dataset) -> xr.Dataset:
     }
     whole = clean(record)["rr"]
     sound = first_intervals(whole, PLANTED_BEATS)
-    rng = np.random.default_rng([paper.SEED, zlib.crc32(record.attrs["record"].encode())])
+    rng = record_rng(record, paper.SEED)
     after = with_early_beats(sound.values, PLANTED_SHARE, rng)
     moved = sound["time"].copy(data=sound["time"].values + np.nancumsum(after - sound.values))
     planted = {"before": sound, "after": sound.copy(data=after).assign_coords(time=moved)}

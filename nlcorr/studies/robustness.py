@@ -16,21 +16,20 @@ exercise                 The opening beats under load                           
 No rest that goes with an exercise record holds 1,000 beats.
 """
 
-import zlib
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from nlcorr._checks import Floats, Ints
-from nlcorr.generators import ar1
-from nlcorr.nonlinearity import nonlinearity_test
-from nlcorr.pooling import unbroken_runs
+from nlcorr.methods.common.checks import Floats, Ints
+from nlcorr.methods.fluctuations.pooling import unbroken_runs
+from nlcorr.methods.nonlinearity.index import nonlinearity_test
+from nlcorr.methods.nonlinearity.robust import REASONS, robust_test
+from nlcorr.methods.signals.generators import ar1
+from nlcorr.methods.surrogates.constrained import iaaft
 from nlcorr.recordings.cleaning import clean
-from nlcorr.robust import REASONS, robust_test
-from nlcorr.studies.running import map_records
-from nlcorr.surrogates import iaaft
+from nlcorr.studies.running import map_records, record_rng
 
 COHORTS = ("fantasia", "nsrdb", "chfdb", "nsr2db", "chf2db", "slpdb", "actes")
 STAGES = ("wake", "REM", "light", "deep")
@@ -73,7 +72,7 @@ def measure() -> xr.Dataset:
 def measure_record(record: xr.Dataset) -> xr.Dataset | None:
     """Measure one uncleaned record, or give None if none of its states is long enough."""
     cleaned = clean(record).assign(strict=clean(record, tolerance=STRICT_TOLERANCE)["rr"].variable)
-    rng = np.random.default_rng([SEED, zlib.crc32(record.attrs["record"].encode())])
+    rng = record_rng(record, SEED)
     rows = [
         _measure_stretch(cleaned, beats, rng).expand_dims(state=[state])
         for state, beats in stretches(cleaned).items()

@@ -3,6 +3,7 @@
 import os
 import pkgutil
 import signal
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -12,10 +13,11 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from nlcorr._progress import progress_bar
 from nlcorr.errors import InputError
+from nlcorr.methods.common.progress import progress_bar
 from nlcorr.recordings.cohorts import cohort_records, load_record
 from nlcorr.recordings.cohorts.storage import require
 
@@ -77,6 +79,11 @@ def workers(jobs: int, *, progress: bool) -> Iterator[None]:
             pool.shutdown(cancel_futures=True)
         for name in limits:
             del os.environ[name]
+
+
+def record_rng(record: xr.Dataset, seed: int) -> np.random.Generator:
+    """Return a record's own random stream, which no order of work or number of jobs changes."""
+    return np.random.default_rng([seed, zlib.crc32(record.attrs["record"].encode())])
 
 
 def map_records(measurement: Measurement, cohorts: str | Sequence[str]) -> xr.Dataset:

@@ -1,20 +1,23 @@
 """Magnitude and sign correlations of the heartbeat in each sleep stage, after Ivanov et al."""
 
 import warnings
-import zlib
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats
 from nlcorr.errors import ReliabilityWarning
-from nlcorr.fluctuation import magnitude_sign_dfa
-from nlcorr.nonlinearity import nonlinearity_index, nonlinearity_test
-from nlcorr.pooling import pooled_magnitude_sign_dfa, unbroken_runs, windows_within_runs
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.fluctuations.dfa import magnitude_sign_dfa
+from nlcorr.methods.fluctuations.pooling import (
+    pooled_magnitude_sign_dfa,
+    unbroken_runs,
+    windows_within_runs,
+)
+from nlcorr.methods.fluctuations.scaling import log_scales, scaling_exponent
+from nlcorr.methods.nonlinearity.index import nonlinearity_index, nonlinearity_test
 from nlcorr.recordings.cleaning import clean
-from nlcorr.scaling import log_scales, scaling_exponent
-from nlcorr.studies.running import map_records
+from nlcorr.studies.running import map_records, record_rng
 from nlcorr.studies.window_means import mean_ordinary
 
 COHORTS = ("slpdb",)
@@ -95,7 +98,7 @@ def measure_record(record: xr.Dataset) -> xr.Dataset:
     rr, stage, apnoea = (cleaned[name].values for name in ("rr", "stage", "apnoea"))
     scored = record.attrs["events_scored"]  # Where they were not, no epoch is known to be free.
     epochs = {"all": np.ones_like(apnoea), "no apnoea": ~apnoea & scored, "apnoea": apnoea}
-    rng = np.random.default_rng([SEED, zlib.crc32(record.attrs["record"].encode())])
+    rng = record_rng(record, SEED)
     results = {
         label: _stack("stage", {s: _measure_beats(rr, keep & (stage == s), rng) for s in STAGES})
         for label, keep in epochs.items()

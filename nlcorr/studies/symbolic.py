@@ -1,22 +1,21 @@
 """Symbolic entropy of young, old and failing hearts, after Yao, Wu and Wang."""
 
 import warnings
-import zlib
 
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats
 from nlcorr.errors import ReliabilityWarning
-from nlcorr.fluctuation import magnitude_sign_dfa
-from nlcorr.nonlinearity import nonlinearity_index
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.fluctuations.dfa import magnitude_sign_dfa
+from nlcorr.methods.fluctuations.scaling import log_scales
+from nlcorr.methods.nonlinearity.index import nonlinearity_index
+from nlcorr.methods.surrogates.constrained import iaaft
+from nlcorr.methods.symbolic import symbolic_entropy
+from nlcorr.methods.symbolic.partitions import Method
 from nlcorr.recordings.cleaning import clean
-from nlcorr.scaling import log_scales
-from nlcorr.studies.running import map_records
+from nlcorr.studies.running import map_records, record_rng
 from nlcorr.studies.stretches import first_intervals
-from nlcorr.surrogates import iaaft
-from nlcorr.symbolic import symbolic_entropy
-from nlcorr.symbolic.partitions import Method
 
 COHORTS = ("fantasia", "chfdb")
 
@@ -106,7 +105,7 @@ def measure_record(record: xr.Dataset) -> xr.Dataset:
     """Measure one uncleaned record; :func:`measure` lists the variables."""
     versions = _versions(record)
     entropies = xr.concat(map(_entropies, versions.values()), _labels("beats", list(versions)))
-    rng = np.random.default_rng([SEED, zlib.crc32(record.attrs["record"].encode())])
+    rng = record_rng(record, SEED)
     compared = _side_by_side(first_intervals(versions["cleaned"], MATCHED_BEATS).values, rng)
     result = entropies.assign(compared.data_vars).assign(n_zero=(record["rr"] == 0).sum())
     return result.drop_attrs()

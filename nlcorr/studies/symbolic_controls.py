@@ -2,12 +2,12 @@
 
 import xarray as xr
 
-from nlcorr.ordinary import ordinary_measures
+from nlcorr.methods.ordinary import ordinary_measures
+from nlcorr.methods.symbolic import symbolic_entropy
 from nlcorr.recordings.cleaning import clean
 from nlcorr.studies import symbolic as paper
 from nlcorr.studies.running import map_records
 from nlcorr.studies.stretches import first_intervals, slowest_hours
-from nlcorr.symbolic import symbolic_entropy
 
 COHORTS = ("fantasia", "nsrdb", "chfdb", "nsr2db", "chf2db")
 

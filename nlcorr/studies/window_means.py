@@ -4,9 +4,9 @@ import warnings
 
 import xarray as xr
 
-from nlcorr._checks import Floats
 from nlcorr.errors import ReliabilityWarning
-from nlcorr.ordinary import ordinary_measures
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.ordinary import ordinary_measures
 
 
 def mean_ordinary(windows: Floats) -> xr.DataArray:

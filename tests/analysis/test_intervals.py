@@ -6,8 +6,8 @@ import pytest
 import nlcorr
 from nlcorr.analysis.intervals import WITH_INTERVALS, confidence_intervals
 from nlcorr.analysis.measures import measure_series
-from nlcorr.ordinary import ordinary_measure
-from nlcorr.uncertainty import exponent_margin, replica_margin, replicas
+from nlcorr.methods.fluctuations.uncertainty import exponent_margin, replica_margin, replicas
+from nlcorr.methods.ordinary import ordinary_measure
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,8 @@ import nlcorr
 from nlcorr.analysis.intervals import WITH_INTERVALS, confidence_intervals
 from nlcorr.analysis.measures import measure_series
 from nlcorr.analysis.single import cleaned_record, look_for_causes
-from nlcorr.causes import CAUSES
-from nlcorr.ordinary import ordinary_measure
+from nlcorr.methods.nonlinearity.causes import CAUSES
+from nlcorr.methods.ordinary import ordinary_measure
 
 RUNS = 200
 SEEDS = range(10_000, 10_000 + RUNS)  # None of these was used in choosing a threshold.

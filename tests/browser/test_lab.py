@@ -87,7 +87,7 @@ def test_maths_boxes_folds_and_a_live_slider(open_in_lab):
 
 @pytest.mark.sweep
 def test_an_uploaded_file_is_analysed(open_in_lab, tmp_path):
-    page = open_in_lab("11-your-data.ipynb")
+    page = open_in_lab("13-your-data.ipynb")
     np.savetxt(tmp_path / "my-walk.txt", 1000 * nlcorr.example_rr()[:1234], fmt="%.0f")
     with page.expect_file_chooser() as chooser:
         page.locator(".widget-upload").click()

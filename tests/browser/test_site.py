@@ -140,7 +140,7 @@ def test_one_switch_shows_the_checks(visit):
 def test_the_old_address_of_the_last_chapter_leads_to_it_with_its_anchor(browser, site):
     with browser.new_page() as page:
         page.goto(f"{site}chapters/10-your-data.html#summary", wait_until="commit")
-        page.wait_for_url(f"{site}chapters/11-your-data.html#summary")
+        page.wait_for_url(f"{site}chapters/13-your-data.html#summary")
 
 
 def test_every_link_within_the_site_leads_somewhere(built):

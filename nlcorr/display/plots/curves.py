@@ -7,8 +7,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from nlcorr import theory
-from nlcorr._checks import one_of
 from nlcorr.display.plots._common import (
     MARKERS,
     REPEATS,
@@ -21,7 +19,9 @@ from nlcorr.display.plots._common import (
 )
 from nlcorr.display.style import BLACK, COLORS, GREY
 from nlcorr.errors import InputError
-from nlcorr.scaling import scaling_exponent
+from nlcorr.methods import theory
+from nlcorr.methods.common.checks import one_of
+from nlcorr.methods.fluctuations.scaling import scaling_exponent
 
 _BAND: dict[str, Any] = {"alpha": 0.18, "lw": 0}
 _NAMES = {

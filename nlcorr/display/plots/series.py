@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from nlcorr._series import Series
 from nlcorr.display.plots._common import add_legend, axes_for, colors_for, needs, parts
 from nlcorr.display.style import RED
 from nlcorr.errors import InputError
+from nlcorr.methods.common.series import Series
 
 
 def plot_record(record: Any, *, ax: Axes | None = None, color: Any = None, **line: Any) -> Axes:

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nlcorr._checks import Ints
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Ints
 
 _SKIP = 59  # The next two words hold a signed 32-bit step in time, high word first.
 _NOTE = 63  # The number counts the bytes of text that follow. Codes 60-62 are one-word fields.

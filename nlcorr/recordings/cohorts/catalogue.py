@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from nlcorr._checks import one_of
+from nlcorr.methods.common.checks import one_of
 from nlcorr.recordings.samples import data_dir
 
 _PHYSIONET = "Goldberger et al., Circulation 101:e215 (2000)"

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from nlcorr._checks import Floats, Ints
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats, Ints
 from nlcorr.recordings.cohorts.annotations import read_beats
 from nlcorr.recordings.cohorts.catalogue import cohort_records, find
 from nlcorr.recordings.cohorts.storage import require, verified

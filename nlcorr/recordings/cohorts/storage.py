@@ -6,9 +6,9 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
-from nlcorr._checks import number_between, whole_number
-from nlcorr._progress import progress_bar
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import number_between, whole_number
+from nlcorr.methods.common.progress import progress_bar
 from nlcorr.recordings.cohorts.catalogue import checksums, find
 
 

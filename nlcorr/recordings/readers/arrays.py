@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from nlcorr._checks import Floats
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats
 from nlcorr.recordings.readers.archives import check_sheet, damage_refused
 from nlcorr.recordings.readers.source import Source, check_size, check_width
 from nlcorr.recordings.readers.table import Row

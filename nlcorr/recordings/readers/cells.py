@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nlcorr._checks import Floats
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats
 
 MISSING = frozenset(
     ("", "nan", "na", "n/a", "n.a.", "null", "none", "<na>", "-", "--", "–", "—", ".", "?")

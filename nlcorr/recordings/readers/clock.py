@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from nlcorr._checks import Floats
+from nlcorr.methods.common.checks import Floats
 from nlcorr.recordings.readers.source import doubt
 
 # Seconds in a second, its fractions down to the nanosecond, a minute, an hour and a day.

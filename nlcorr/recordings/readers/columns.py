@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from nlcorr._checks import Floats
-from nlcorr._series import without_gaps
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.common.series import without_gaps
 from nlcorr.recordings.readers import marks, packets
 from nlcorr.recordings.readers.cells import are_two_intervals, cell_type, comma_pairs, quote
 from nlcorr.recordings.readers.clock import SCALES, Clock, check_total, compare

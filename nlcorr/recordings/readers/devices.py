@@ -5,8 +5,8 @@ import re
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats
 from nlcorr.recordings.readers.cells import quote, to_numbers
 from nlcorr.recordings.readers.intervals import PER_SECOND, RATE_ADVICE, make_record
 from nlcorr.recordings.readers.missing import without_codes

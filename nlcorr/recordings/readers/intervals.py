@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats, Ints
-from nlcorr._series import without_gaps
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats, Ints
+from nlcorr.methods.common.series import without_gaps
 from nlcorr.recordings.readers.clock import Clock
 from nlcorr.recordings.readers.missing import without_codes
 from nlcorr.recordings.readers.source import WAVEFORM_ADVICE, Source, check_size, doubt

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from nlcorr._checks import Floats
+from nlcorr.methods.common.checks import Floats
 from nlcorr.recordings.cohorts.annotations import BEAT_LABELS
 from nlcorr.recordings.readers.names import role, words
 from nlcorr.recordings.readers.source import doubt

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from nlcorr._checks import Floats
-from nlcorr._series import without_gaps
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.common.series import without_gaps
 from nlcorr.recordings.readers.source import Source, doubt
 
 _NINES = [sign * (10**n - less) for sign in (1, -1) for n in range(1, 9) for less in (1, 0.1, 0.01)]

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from nlcorr._checks import Floats
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats
 from nlcorr.recordings.readers.cells import MISSING, to_numbers
 from nlcorr.recordings.readers.clock import Clock, compare
 from nlcorr.recordings.readers.intervals import in_seconds

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 import xarray as xr
 
-from nlcorr._checks import Floats, number_between, one_of, real_array
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats, number_between, one_of, real_array
 from nlcorr.recordings.readers import arrays, devices
 from nlcorr.recordings.readers.annotations import read_annotations
 from nlcorr.recordings.readers.archives import unzip

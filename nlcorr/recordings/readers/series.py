@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from nlcorr._checks import Floats
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats
 from nlcorr.recordings.readers import marks
 from nlcorr.recordings.readers.cells import cell_type
 from nlcorr.recordings.readers.columns import chronological, note_gaps, read_column, time_columns

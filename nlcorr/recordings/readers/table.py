@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from nlcorr._checks import Floats
 from nlcorr.errors import InputError
+from nlcorr.methods.common.checks import Floats
 from nlcorr.recordings.readers.cells import cell_type, quote, to_numbers, to_seconds
 from nlcorr.recordings.readers.missing import without_words
 from nlcorr.recordings.readers.names import is_units_row, role, words

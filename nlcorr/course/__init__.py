@@ -1,6 +1,0 @@
-"""Personal assignments: simulated records that differ for every student, and their marking."""
-
-from nlcorr.course.handing_out import make_assignments
-from nlcorr.course.marking import mark_assignments
-
-__all__ = ["make_assignments", "mark_assignments"]

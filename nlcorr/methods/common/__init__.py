@@ -1,0 +1,1 @@
+"""What every method shares: checks, batches, gaps, ties and seeds."""

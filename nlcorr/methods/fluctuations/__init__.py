@@ -1,0 +1,1 @@
+"""Detrended fluctuation analysis, and the exponents that it gives."""

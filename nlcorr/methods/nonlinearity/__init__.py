@@ -1,0 +1,1 @@
+"""Tests of nonlinearity, and the dull causes that can fool them."""

@@ -1,0 +1,1 @@
+"""Simulated noises, and the first things to take of any series."""

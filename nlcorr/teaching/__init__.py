@@ -1,0 +1,1 @@
+"""For classes: the checks of the labs, and personal assignments."""
