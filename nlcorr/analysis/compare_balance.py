@@ -5,15 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from nlcorr.analysis.explanations import NAMES as CAUSES
 from nlcorr.methods.groups import signed_rank
 
-CAUSES = {
-    "drift": "A drifting variance",
-    "distortion": "A distorted scale",
-    "clock": "A clock too coarse for the changes",
-    "ectopy": "Ectopy that cleaning missed",
-    "rhythm": "A steady rhythm",
-}
 CHECKS = ("tick_ms", "percent_removed", *CAUSES)
 """What is known of each subject besides the measures. A cause is the share of their records."""
 
@@ -59,7 +53,7 @@ def imbalances(
     for cause, label in CAUSES.items():
         if differ(cause, 0.2) or abs(a[cause].mean() - b[cause].mean()) >= 0.5:
             text = (
-                f"{label} is found in unequal shares of the records: {both(cause, '{:.0%}')}. It "
+                f"Unequal shares of the records show {label}: {both(cause, '{:.0%}')}. That "
                 "can move Delta and the magnitude exponents with no change in the dynamics."
             )
             yield f"cause_{cause}", text

@@ -27,12 +27,12 @@ def contrast(a: pd.Series, b: pd.Series, *, paired: bool) -> dict[str, float]:
     result = test(a.to_numpy(), b.to_numpy(), confidence=CONFIDENCE, nan_policy="omit")
     found = {str(name): value.item() for name, value in result.items()}
     if paired:
-        n, z = found["n"], stats.norm.ppf((1 + CONFIDENCE) / 2)
-        share = (n + found["n_higher"] - found["n_lower"]) / (2 * n)
-        centre = (n * share + z**2 / 2) / (n + z**2)  # Wilson's interval.
-        margin = z * math.sqrt(n * share * (1 - share) + z**2 / 4) / (n + z**2)
-        low, high = max(0.0, min(share, centre - margin)), min(1.0, max(share, centre + margin))
-        found.update(n_a=n, n_b=n, auc=share, auc_low=low, auc_high=high)
+        # A tie is half a win, and SciPy takes whole counts. Wilson's interval depends on z^2/n
+        # alone, so we count halves, and ask for the level at which z^2 is doubled too.
+        n, level = found["n"], math.erf(stats.norm.ppf((1 + CONFIDENCE) / 2))
+        wins = stats.binomtest(n + found["n_higher"] - found["n_lower"], 2 * n)
+        low, high = wins.proportion_ci(level, method="wilson")
+        found.update(n_a=n, n_b=n, auc=wins.statistic, auc_low=low, auc_high=high)
     return {name: found.get(name, math.nan) for name in FIELDS}
 
 

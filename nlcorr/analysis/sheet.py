@@ -1,7 +1,6 @@
 """Read the sheet that says which recording belongs to whom, and to which group."""
 
 import os
-import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nlcorr.analysis import durations
 from nlcorr.errors import InputError
 from nlcorr.recordings.readers import read_table
 from nlcorr.recordings.readers.cells import cell_type, quote, to_numbers
@@ -25,8 +25,6 @@ _HEADINGS = {
     "start": ("start", "start time"),
     "stop": ("stop", "stop time", "end", "end time"),
 }
-_SECONDS = {"ms": 0.001, "s": 1, "sec": 1, "seconds": 1, "m": 60, "min": 60, "minutes": 60}
-_SECONDS |= {"h": 3600, "hours": 3600}
 _SUMMARIES = ("", "total", "totals", "sum", "mean", "average", "median", "sd")
 _MOST_CATEGORIES = 5
 
@@ -80,13 +78,7 @@ def seconds(text: str) -> float | None:
     """Return a time such as 600, 10m or 0:10:00 in seconds, or None for an empty cell."""
     if cell_type(text) == "missing" and not text.startswith("#"):  # A failed formula is no blank.
         return None
-    if clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", text):
-        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-    # 1,200 is left unread: it is 1.2 in some countries and 1200 in others.
-    pattern = r"(?![1-9]\d{0,2},\d{3}(?!\d))(\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?)\s*([a-z]*)"
-    if (amount := re.fullmatch(pattern, text.lower())) and (amount[2] or "s") in _SECONDS:
-        return float(amount[1].replace(",", ".")) * _SECONDS[amount[2] or "s"]
-    raise InputError(f"{quote(text)} is not a time such as 600, 10m, 1.5h or 0:10:00.")
+    return durations.seconds(text)
 
 
 def read_covariates(
@@ -138,7 +130,7 @@ def _find_columns(header: list[str]) -> tuple[dict[str, int], dict[str, str]]:
     names, units = [], []
     for heading in header:
         first, _, last = words(heading).rpartition(" ")
-        timed = last in _SECONDS and first in (*_HEADINGS["start"], *_HEADINGS["stop"])
+        timed = last in durations.SECONDS_IN and first in (*_HEADINGS["start"], *_HEADINGS["stop"])
         names.append(first if timed else words(heading))
         units.append(last if timed else "")
         if heading and [h.casefold() for h in header].count(heading.casefold()) > 1:

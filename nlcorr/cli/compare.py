@@ -1,7 +1,6 @@
 """Compare two groups of recordings, or the same people in two states."""
 
 import argparse
-import io
 import json
 import sys
 import warnings
@@ -58,8 +57,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Print the comparison, and return 1 if any recording was left out."""
     check_reading(args)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     options = {key: getattr(args, key) for key in (*_DESIGN, *CLEANING, *READING)}
     try:
         with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):

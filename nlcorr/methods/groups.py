@@ -1,6 +1,7 @@
 """Compare groups and conditions, with the subject as the unit and an interval beside each p."""
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -228,17 +229,12 @@ def _unpaired(a: Floats, b: Floats, confidence: float, *, equal_var: bool) -> li
     m, n = a.size, b.size
     if min(m, n) < 2:
         raise InputError(f"The groups have {m} and {n} subjects; each needs at least 2.")
-    share_a, share_b = a.var(ddof=1) / m, b.var(ddof=1) / n
     pooled = math.sqrt((m * a.var() + n * b.var()) / (m + n - 2))
     _check_spread(pooled, a, b, "Both groups are constant")
     scale, difference = math.sqrt(1 / m + 1 / n), a.mean() - b.mean()
-    error, df = pooled * scale, float(m + n - 2)
-    if not equal_var:
-        error = math.sqrt(share_a + share_b)
-        df = error**4 / (share_a**2 / (m - 1) + share_b**2 / (n - 1))
     ranks = stats.mannwhitneyu(a, b)
     return [
-        *_t_test(a, b, error, df, confidence),
+        *_t_test(partial(stats.ttest_ind, equal_var=equal_var), a, b, confidence),
         *_effect_size(difference / pooled, scale, m + n - 2, confidence),
         ranks.pvalue,
         *_auc(ranks.statistic / (m * n), m, n, confidence),
@@ -247,6 +243,8 @@ def _unpaired(a: Floats, b: Floats, confidence: float, *, equal_var: bool) -> li
 
 
 def _paired(a: Floats, b: Floats, confidence: float) -> list[float]:
+    from scipy import stats
+
     whole = ~np.isnan(a - b)
     a, b, n = a[whole], b[whole], int(whole.sum())
     if n < 2:
@@ -255,7 +253,7 @@ def _paired(a: Floats, b: Floats, confidence: float) -> list[float]:
     spread = float(change.std(ddof=1))
     _check_spread(spread, a, b, "Every subject changes by the same amount")
     return [
-        *_t_test(a, b, spread * scale, n - 1, confidence),
+        *_t_test(stats.ttest_rel, a, b, confidence),
         *_effect_size(change.mean() / spread, scale, n - 1, confidence),
         signed_rank(change),
         *(n, (change > 0).sum(), (change < 0).sum(), whole.size - n),
@@ -285,15 +283,14 @@ def _check_spread(spread: float, a: Floats, b: Floats, found: str) -> None:
         raise InputError(f"{found}; a t-test needs some variation between subjects.")
 
 
-def _t_test(a: Floats, b: Floats, error: float, df: float, confidence: float) -> list[float]:
-    from scipy import stats
-
-    difference = a.mean() - b.mean()
-    t, margin = difference / error, stats.t.ppf((1 + confidence) / 2, df) * error
+def _t_test(test: Callable[..., Any], a: Floats, b: Floats, confidence: float) -> list[float]:
+    # SciPy warns of lost precision when one group is constant, which does no harm here.
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        found = test(a, b)
     return [
         *(a.mean(), b.mean(), a.std(ddof=1), b.std(ddof=1)),
-        *(difference, difference - margin, difference + margin),
-        *(t, df, 2 * stats.t.sf(abs(t), df)),
+        *(a.mean() - b.mean(), *found.confidence_interval(confidence)),
+        *(found.statistic, found.df, found.pvalue),
     ]
 
 

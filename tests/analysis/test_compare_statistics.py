@@ -66,3 +66,10 @@ def test_the_paired_auc_is_a_share_with_wilsons_interval(higher):
     assert [found[k] for k in ("auc", "auc_low", "auc_high")] == pytest.approx(
         [higher / 12, *interval]
     )
+
+
+def test_in_pairs_a_tie_is_half_a_win():
+    found = contrast(pd.Series([1.0, 2, 3, 0, -1]), pd.Series(np.zeros(5)), paired=True)
+    ends = np.array([found["auc_low"], found["auc_high"]])
+    assert found["auc"] == 0.7
+    assert abs(0.7 - ends) / np.sqrt(ends * (1 - ends) / 5) == pytest.approx(stats.norm.ppf(0.975))
