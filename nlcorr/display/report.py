@@ -9,8 +9,9 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from nlcorr import __version__
-from nlcorr.analysis.findings import KEY, Analysis
+from nlcorr.analysis.findings import Analysis
 from nlcorr.analysis.text import printable
+from nlcorr.analysis.wording import KEY
 from nlcorr.display.report_figures import Picture, context, pictures
 from nlcorr.display.style import render
 from nlcorr.methods.ordinary import ORDINARY

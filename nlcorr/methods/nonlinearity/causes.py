@@ -17,11 +17,29 @@ from nlcorr.methods.nonlinearity.early_beats import early_beats
 from nlcorr.methods.signals.transforms import increments_of, normal_scores
 
 CAUSES = ("drift", "distortion", "clock", "ectopy", "rhythm")
-MIN_CHANGES = 96
+MIN_CHANGES = 96  # Two for each batch.
 
 _STRETCHES, _BATCHES = 8, 6
 _RANGE_99 = 5.39  # The 99% point of the studentised range of 8 means, with 40 degrees of freedom.
 _T_99 = 2.69  # The two-sided 99% point of Student's t, with 47.
+_WILDEST = 0.98  # Sizes are capped at this quantile, so that a few cannot decide an average.
+
+# The least score that is named. Below it the effect on the index is a trifle.
+_LEAST_DRIFT, _LEAST_DISTORTION = 1.2, 1.1
+_COARSE = 0.4  # A tick over the typical change, which is then 2.5 ticks.
+_ONLY_ROUNDING = 0.7  # On a clock this coarse, size follows level through the rounding alone.
+_BEATS_PER_EARLY, _FEWEST_EARLY = 1000, 2  # One early beat may be chance.
+
+# A grid is sought among the smallest sizes, where the rounding of the tick has not yet added up.
+_SMALLEST_SIZES = 40
+_ON_GRID = 0.6  # The mean cosine of the sizes' phases: 1 on an exact grid, and 0 with none.
+_LEAST_MOVING = 0.25  # A tick so long that most sizes round to zero fits anything.
+
+_PEAK_HEIGHT = 4  # Over its flanks: more than the broad humps of a heart's spectrum reach.
+_PEAK_SHARE = 0.1  # Of the variance. A weaker rhythm hardly moves the index.
+# The power of a Gaussian noise, however sharp its peak, varies between windows by as much as its
+# mean. A rhythm's must vary by less: by this share, and by more standard errors than chance gives.
+_STEADY_POWER, _STEADY_ERRORS = 0.75, 2.2
 
 
 class Check(NamedTuple):
@@ -129,15 +147,13 @@ def examine(
     present = ~np.isnan(x)
     if present.sum() < MIN_CHANGES:
         return checks
-    # A few wild changes must not decide an average, and a steady climb is no part of their size.
-    sizes = np.abs(x[present] - x[present].mean())
-    sizes = np.minimum(sizes, np.quantile(sizes, 0.98))
+    sizes = np.abs(x[present] - x[present].mean())  # A steady climb is no part of their size.
+    sizes = np.minimum(sizes, np.quantile(sizes, _WILDEST))
     if not sizes.any():
         return checks
     levels = ((values[1:] + values[:-1]) / 2 if increments else values)[present]
     checks.update(drift=_drift(sizes, levels), clock=_clock(x[present]), rhythm=steady_rhythm(x))
-    # With changes of about one tick, size follows level through the rounding alone.
-    if increments and checks["clock"].score < 0.7:
+    if increments and checks["clock"].score < _ONLY_ROUNDING:
         checks["distortion"] = _distortion(sizes, levels)
     return checks
 
@@ -158,7 +174,7 @@ def _drift(sizes: Floats, levels: Floats) -> Check:
         "lowest": level.min(),
         "highest": level.max(),
     }
-    return Check(spread.max() / spread.min(), max(np.exp(_RANGE_99 * error), 1.2), facts)
+    return Check(spread.max() / spread.min(), max(np.exp(_RANGE_99 * error), _LEAST_DRIFT), facts)
 
 
 def _distortion(sizes: Floats, levels: Floats) -> Check:
@@ -167,17 +183,18 @@ def _distortion(sizes: Floats, levels: Floats) -> Check:
         (sizes / sizes.mean() - 1) * normal_scores(merge_ties(levels)), _STRETCHES * _BATCHES
     )
     slope, error = products.mean(), products.std(ddof=1) / np.sqrt(products.size)
-    return Check(np.exp(2 * abs(slope)), max(np.exp(2 * _T_99 * error), 1.1), {"slope": slope})
+    threshold = max(np.exp(2 * _T_99 * error), _LEAST_DISTORTION)
+    return Check(np.exp(2 * abs(slope)), threshold, {"slope": slope})
 
 
 def _clock(x: Floats) -> Check:
     tick = clock_tick(np.abs(x))
     if tick is None:
-        return Check(0, 0.4)
+        return Check(0, _COARSE)
     ticks = np.round(np.abs(x) / tick)
     typical = np.sqrt(np.mean(np.minimum(ticks, max(np.quantile(ticks, 0.99), 1)) ** 2))
     facts = {"tick": tick, "zero": np.mean(ticks == 0), "within_one": np.mean(ticks <= 1)}
-    return Check(1 / typical, 0.4, facts)
+    return Check(1 / typical, _COARSE, facts)
 
 
 def clock_tick(sizes: Floats) -> float | None:
@@ -188,14 +205,18 @@ def clock_tick(sizes: Floats) -> float | None:
     distinct, counts = np.unique(sizes[sizes > 0], return_counts=True)
     if not distinct.size or 2 * distinct.size > sizes.size:
         return None
-    distinct, weights = distinct[:40], counts[:40] / counts[:40].sum()
-    # Rounding can put at most two sizes between zero and the first tick.
+    distinct, counts = distinct[:_SMALLEST_SIZES], counts[:_SMALLEST_SIZES]
+    weights = counts / counts.sum()
+    # Rounding can put at most two sizes between zero and the first tick. Try every tick from just
+    # below the first size to just above the third, in steps of 0.2%.
     ticks = np.exp(np.arange(np.log(0.85 * distinct[0]), np.log(1.15 * distinct[:3][-1]), 0.002))
     multiples = distinct / ticks[:, None]
     fit = np.cos(2 * np.pi * multiples) @ weights
-    fits = (fit > 0.6) & ((multiples > 0.5) @ weights > 0.25) & (ticks > 2 * sizes.min())
+    moving = (multiples > 0.5) @ weights
+    fits = (fit > _ON_GRID) & (moving > _LEAST_MOVING) & (ticks > 2 * sizes.min())
     if not fits.any():
         return None
+    # Half of a tick fits as well as the tick, so take the best of the longest.
     whole = np.round(multiples[np.argmax(fit * (fits & (ticks > 0.75 * ticks[fits].max())))])
     return float((weights * whole) @ distinct / ((weights * whole) @ whole))
 
@@ -205,15 +226,16 @@ def _ectopy(values: Floats, recorded: Floats, heartbeat: bool) -> Check:
     early = np.any(list(kinds.values()), axis=0)
     facts = {kind: float(found.sum()) for kind, found in kinds.items()}
     facts["kept"] = float(np.sum(early & ~np.isnan(values)))
-    return Check(float(early.sum()), max(without_gaps(recorded).size / 1000, 2), facts)
+    threshold = max(without_gaps(recorded).size / _BEATS_PER_EARLY, _FEWEST_EARLY)
+    return Check(float(early.sum()), threshold, facts)
 
 
 def steady_rhythm(x: Floats) -> Check:
     """Find the most prominent steady peak in the spectrum of changes that have NaN for gaps."""
     x = np.nan_to_num(x - np.nanmean(x))
-    best = Check(0, 4)
+    best = Check(0, _PEAK_HEIGHT)
     for width in (32, 64, 256, 1024):
-        if x.size < 3.5 * width:
+        if x.size < 3.5 * width:  # Six windows that overlap by half.
             break
         # A sliding view of a long record would be too large for the 32 bits of a browser.
         windows = x[np.arange(0, x.size - width + 1, width // 2)[:, None] + np.arange(width)]
@@ -223,11 +245,12 @@ def steady_rhythm(x: Floats) -> Check:
         near = mean[bins[:, None] + np.arange(-4, 5)]
         flanks = np.maximum(near[:, :2].mean(axis=1), near[:, -2:].mean(axis=1))
         share = 2 * near[:, 3:6].sum(axis=1) / mean.sum()
-        # The power of a Gaussian noise, however sharp its peak, varies by as much as its mean.
-        steady = power[:, bins].std(axis=0) < min(1 - 2.2 / len(power) ** 0.5, 0.75) * mean[bins]
-        height = mean[bins] / np.maximum(flanks, 1e-6 * mean[bins]) * (steady & (share > 0.1))
+        most = min(1 - _STEADY_ERRORS / len(power) ** 0.5, _STEADY_POWER)
+        counts = (power[:, bins].std(axis=0) < most * mean[bins]) & (share > _PEAK_SHARE)
+        height = np.where(counts, mean[bins] / np.maximum(flanks, 1e-6 * mean[bins]), 0)
         peak = height.argmax()
         if height[peak] > best.score:
             centre = bins[peak] + np.average([-1, 0, 1], weights=near[peak, 3:6])
-            best = Check(height[peak], 4, {"period": width / centre, "share": min(share[peak], 1)})
+            facts = {"period": width / centre, "share": min(share[peak], 1)}
+            best = Check(height[peak], _PEAK_HEIGHT, facts)
     return best
