@@ -11,6 +11,7 @@ import handouts
 import nbformat
 import pytest
 import tidy
+import titles
 from plain_markdown import CHOICE, Source, Target, to_myst, to_plain
 
 ROOT = Path(__file__).parents[1]
@@ -86,6 +87,11 @@ SOURCES = {"ng": Source("Ng", "2001", ""), "wu": Source("Wu et al.", "n.d.", "")
             ":::{admonition} Note\n:class: tip\nText.\n:::",
             '<blockquote class="tip">\n\n**Note**\n\nText.\n\n</blockquote>',
         ),
+        (
+            ":::{admonition} Found\n:class: result\nText.\n:::",
+            '<blockquote class="result" style="border-left: 5px solid #009E73">'
+            "\n\n**Found**\n\nText.\n\n</blockquote>",
+        ),
         ("```{scoreboard-totals}\n```", "<!-- {scoreboard-totals} -->"),
         ("```text\n(a)=\n\n\n{eq}`eq-a`\n```", "```text\n(a)=\n\n\n{eq}`eq-a`\n```"),
     ],
@@ -136,6 +142,44 @@ def test_tidying_folds_and_can_be_checked(tmp_path, monkeypatch):
     assert check.source.startswith("# @title") and science.metadata == {}
 
 
+@pytest.mark.parametrize(
+    ("source", "title"),
+    [
+        ('show(ax, caption="**Walks stray.** Far.")', "Figure: Walks stray"),
+        ('show(ax, caption="**A lead "\n "in two parts.**" + rest)', "Figure: A lead in two parts"),
+        ('show(ax, caption=f"**{n} beats.** More.")', "Figure: … beats"),
+        (
+            r'@explore(caption=r"**$\Delta$, $\lambda_\mathrm{mag}$.**")' "\ndef f(): pass",
+            "Figure: Δ, λ_mag",
+        ),
+        ('show(a, caption="**One.**")\nshow(b, caption="**Two.**")', "Figure: One; Two"),
+        ("show(ax, caption=computed)", "Figure: The people"),
+        ("table(frame)", "Table: The people"),
+        ("%time 1", "Code: The people"),
+    ],
+)
+def test_a_folded_cell_is_named_by_what_it_draws(source, title):
+    assert titles.title(source, ["plot"], "The *people*") == title
+    assert titles.title(source, [], "The people") is None
+
+
+def test_each_exercise_gets_an_answer_cell_and_tidying_keeps_what_is_typed_there(tmp_path):
+    box = ":::{admonition} Exercise 7.%s: a task\n:class: exercise\nDo it.\n:::"
+    path = small_notebook(tmp_path / "07-page.ipynb")
+    notebook = tidy.read(path)
+    for name in ("1 (pencil)", "2 (pencil, then code)"):
+        notebook["cells"].append(nbformat.v4.new_markdown_cell(box % name))
+    tidied = tidy.tidied(notebook, path)
+    *_, pencil, _, setup, code, _ = tidied["cells"]
+    assert (pencil["cell_type"], code["cell_type"]) == ("markdown", "code")
+    assert len(tidy.as_written(tidied)["cells"]) == len(notebook["cells"])
+    code["source"] = ["print(plt.__name__, xarray.DataArray(0.5))"]
+    assert tidy.tidied(tidied, path) == tidied
+    program = f"{tidy.text_of(setup)}\n{tidy.text_of(code)}"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.stdout == "matplotlib.pyplot 0.5\n"
+
+
 def test_handouts_keep_the_exercises_and_lose_the_solutions(tmp_path):
     handouts.write_handouts(ROOT / "chapters", tmp_path)
     assert (len(CHAPTERS), len(LABS)) == (11, 3)
@@ -149,7 +193,7 @@ def test_handouts_keep_the_exercises_and_lose_the_solutions(tmp_path):
         exercises = tidy.prose(tidy.read(path)).count(":class: exercise")
         assert text.count(":class: exercise") == exercises
         if path in CHAPTERS:
-            assert [c["source"] for c in handout["cells"]].count("# Your answer") == exercises
+            assert sum("answer" in tidy.tags(cell) for cell in handout["cells"]) == exercises
         for link in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb))", str(handout)):
             assert (target.parent / link).exists(), (path.name, link)
 

@@ -13,6 +13,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+import tidy
 from docutils import nodes
 from PIL import Image
 from sphinx.application import Sphinx
@@ -90,6 +91,18 @@ def copy_frames(app: Sphinx, error: Exception | None) -> None:
         shutil.copytree(frames, Path(app.outdir, "_frames"), dirs_exist_ok=True)
 
 
+def mark_slides(app: Sphinx, page: str, source: list[str]) -> None:
+    """Wrap each Markdown cell that is tagged ``slide``, so that the lecture finds it."""
+    if not str(app.env.doc2path(page)).endswith(".ipynb"):
+        return
+    notebook = json.loads(source[0])
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "markdown" and "slide" in tidy.tags(cell):
+            text = tidy.text_of(cell)
+            cell["source"] = f'<div class="on-slide">\n\n{text}\n\n</div>'
+    source[0] = json.dumps(notebook)
+
+
 def offer_lecture(
     app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any
 ) -> None:
@@ -103,5 +116,6 @@ def setup(app: Sphinx) -> None:
     app.add_directive("book-figure", BookFigure)
     app.add_js_file("sliders.js", loading_method="defer")
     app.connect("builder-inited", announce_format)
+    app.connect("source-read", mark_slides)
     app.connect("html-page-context", offer_lecture)
     app.connect("build-finished", copy_frames)

@@ -98,5 +98,6 @@ def gather_answers(app: Sphinx, doctree: nodes.document) -> None:
 
 def setup(app: Sphinx) -> None:
     app.add_directive("choices", Choices)
+    app.add_js_file("veil.js", loading_method="defer")
     app.connect("source-read", mark_choices, priority=200)
     app.connect("doctree-read", gather_answers, priority=100)

@@ -1,4 +1,4 @@
-"""Give the PDF the site's chapter numbers: an unnumbered opening, and lettered appendices."""
+"""Give the PDF the site's boxes, its unnumbered opening and its lettered appendices."""
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -24,5 +24,18 @@ def arrange(app: Sphinx, doctree: nodes.document) -> None:
         page.insert(1, latex(r"\chapter*{Which is the heart?}\markboth{}{}"))
 
 
+def colour_boxes(app: Sphinx, doctree: nodes.document) -> None:
+    """LaTeX is told the classes of a container only; nlcorr.sty gives each its colour."""
+    if app.builder.format != "latex":
+        return
+    for box in list(doctree.findall(nodes.admonition)):
+        if box["classes"] in (["setting"], ["result"]):
+            box.replace_self(
+                wrapper := nodes.container()
+            )  # It takes the classes.
+            wrapper += box.deepcopy()
+
+
 def setup(app: Sphinx) -> None:
     app.connect("doctree-read", arrange)
+    app.connect("doctree-read", colour_boxes)

@@ -21,11 +21,13 @@ BOX = re.compile(
 )
 # A box that holds no other.
 PLAIN_BOX = re.compile(
-    r'^<(blockquote|details) class="([^"]*)">\s*'
+    r'^<(blockquote|details) class="([^"]*)"(?: style="[^"]*")?>\s*'
     r"(?:<summary>(.*)</summary>|\*\*(.*)\*\*)\n+"
     r"((?s:(?!<blockquote class|<details class).)*?)\n+</\1>$",
     re.M,
 )
+# Jupyter has none of the site's style sheets, so these boxes carry their colour with them.
+EDGES = {"setting": "#767676", "result": "#009E73"}
 INLINE = {"`": "code", "**": "strong", "*": "em"}
 
 
@@ -96,7 +98,10 @@ def to_plain(
         body = BOX.sub(box, body)
         if "dropdown" in kind.split():
             return "\n" + folded(kind, title, body)
-        return f'\n<blockquote class="{kind}">\n\n**{title}**\n\n{body}\n\n</blockquote>\n'
+        style = ""
+        if kind in EDGES:
+            style = f' style="border-left: 5px solid {EDGES[kind]}"'
+        return f'\n<blockquote class="{kind}"{style}>\n\n**{title}**\n\n{body}\n\n</blockquote>\n'
 
     def change(text: str) -> str:
         text = EQUATION.sub(equation, text)

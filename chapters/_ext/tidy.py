@@ -1,7 +1,7 @@
 """Put notebooks into the form in which they are committed.
 
-That is: plain Markdown, no outputs, scaffolding folded, an install cell first and the references
-last. Tidying a tidy notebook changes nothing.
+That is: plain Markdown, no outputs, scaffolding folded, an install cell first, a cell for the
+answer to each exercise, and the references last. Tidying a tidy notebook changes nothing.
 """
 
 import argparse
@@ -15,19 +15,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import titles
 from plain_markdown import EQUATION, LABEL, Source, Target, to_myst, to_plain
 
 Notebook = Cell = dict[str, Any]
 
 CHAPTERS = Path(__file__).resolve().parents[1]
-GENERATED = {"install", "references"}
-# Colab folds only a cell that has a title, and JupyterLab shows a folded cell's first line.
-TITLES = {
-    "solution": "Solution",
-    "check": "Checks",
-    "plot": "Code for the figure or table",
-    "setup": "Set-up",
-}
+GENERATED = {"install", "references", "answer-setup", "answer"}
+BLANK = {"code": "# Your answer", "markdown": "*Your answer*"}
+HEADING = re.compile(r"^#+ (.*)", re.M)
 TITLE = re.compile(r"\A# @title .*\n*")
 ADDRESS = re.compile(r'^REPOSITORY = "(.*)"', re.M)
 INSTALL = """\
@@ -47,6 +43,21 @@ if not find_spec("nlcorr"):
     installing = subprocess.run(command, capture_output=True, text=True)
     if installing.returncode:
         sys.exit(installing.stderr)"""
+EXERCISE = re.compile(r'<blockquote class="exercise">\s*\*\*(.*)\*\*')
+# The site runs this before an answer too.
+ANSWER_SETUP = """\
+# @title Set-up for your answers: plt, and numbers that print as numbers
+import matplotlib.pyplot as plt  # noqa: F401, F811
+import xarray
+
+
+def _plainly(array):
+    if array.ndim == 0:
+        return str(array.values)
+    return super(xarray.DataArray, array).__repr__()
+
+
+xarray.DataArray.__repr__ = _plainly"""
 
 
 def notebooks() -> list[Path]:
@@ -163,13 +174,34 @@ def new_cell(kind: str, tag: str, source: str) -> Cell:
     }
 
 
-def fold(cell: Cell) -> None:
-    title = next(
-        (title for tag, title in TITLES.items() if tag in tags(cell)), None
-    )
-    if title:
+def is_answered(cell: Cell) -> bool:
+    return "answer" in tags(cell) and text_of(cell).strip() not in BLANK.values()
+
+
+def with_answers(cells: list[Cell], answered: dict[str, Cell]) -> list[Cell]:
+    """Put a cell under each exercise: for code if its title says "(code)", or else for text."""
+    result, count = [], 0
+    setup = [new_cell("code", "answer-setup", ANSWER_SETUP)]
+    for cell in cells:
+        result.append(cell)
+        for title in EXERCISE.findall(cell["source"]):
+            count += 1
+            kind = "code" if re.search(r"\([^)]*\bcode\b", title) else "markdown"
+            answer = new_cell(kind, "answer", BLANK[kind])
+            answer["id"] = f"answer-{count}"
+            if written := answered.get(answer["id"]):
+                answer["cell_type"] = written["cell_type"]
+                answer["source"] = text_of(written)
+            if kind == "code" and setup:
+                result.append(setup.pop())
+            result.append(answer)
+    return result
+
+
+def fold(cell: Cell, heading: str) -> None:
+    if title := titles.title(cell["source"], tags(cell), heading):
         cell["source"] = f"# @title {title}\n{cell['source']}"
-    if title or "install" in tags(cell):
+    if TITLE.match(cell["source"]):
         cell["metadata"] |= {
             "cellView": "form",
             "jupyter": {"source_hidden": True},
@@ -177,10 +209,11 @@ def fold(cell: Cell) -> None:
 
 
 def tidied(notebook: Notebook, path: Path) -> Notebook:
-    """Return the tidy form. The install cell keeps its address."""
+    """Return the tidy form. The install cell keeps its address, and an answer its text."""
     known = ADDRESS.search(text_of(notebook["cells"][0]))
     repository = known[1] if known else ""
     targets, sources = targets_from(notebook, path.resolve()), bibliography()
+    answered = {c["id"]: c for c in notebook["cells"] if is_answered(c)}
     notebook = as_written(notebook)
     cells = notebook["cells"]
     if "remove-cell" in tags(cells[0]) and "pip install" in cells[0]["source"]:
@@ -192,6 +225,7 @@ def tidied(notebook: Notebook, path: Path) -> Notebook:
         if cell["cell_type"] == "markdown":
             cell["source"] = to_plain(cell["source"], targets, sources)
             cited.update(re.findall(r"\]\(#cite-([\w-]+)\)", cell["source"]))
+    cells[:] = with_answers(cells, answered)
     cells.insert(0, new_cell("code", "install", INSTALL.format(repository)))
     if cited:
         items = [
@@ -200,10 +234,13 @@ def tidied(notebook: Notebook, path: Path) -> Notebook:
         ]
         listing = "\n".join(["**References**\n", *items])
         cells.append(new_cell("markdown", "references", listing))
+    heading = ""
     for cell in cells:
         if cell["cell_type"] == "code":
             cell |= {"outputs": [], "execution_count": None}
-            fold(cell)
+            fold(cell, heading)
+        else:
+            heading = [heading, *HEADING.findall(cell["source"])][-1]
         cell["source"] = cell["source"].splitlines(keepends=True)
     notebook["metadata"].pop("widgets", None)
     return notebook

@@ -2,7 +2,7 @@
 (() => {
   const article = document.querySelector("article.bd-article");
   const title = article.querySelector("h1");
-  const KEY_PARTS = ".admonition.definition, .admonition.predict, figure.book-figure, div.math[id]";
+  const KEY_PARTS = ".admonition:is(.setting, .definition, .predict, .result), figure.book-figure, .on-slide";
   const ASIDES = ".dropdown, details, .exercise, #exercises";
 
   const stage = document.createElement("div");
@@ -12,9 +12,9 @@
     <div class="slide" tabindex="0" role="group" aria-roledescription="slide"></div>
     <div class="stage-controls">
       <span class="stage-keys">← → step · ↑ ↓ slider · A–D answer · Esc leave</span>
-      <button type="button" value="-1" aria-label="Previous slide">←</button>
+      <button type="button" aria-label="Previous slide">←</button>
       <span role="status"></span>
-      <button type="button" value="1" aria-label="Next slide">→</button>
+      <button type="button" aria-label="Next slide">→</button>
       <button type="button">Leave</button>
     </div>`;
   const dialog = document.createElement("dialog");
@@ -27,10 +27,6 @@
   let slides = [];
   let current = 0;
   let lent = [];
-
-  /** A paragraph that breaks off, and so runs into the formula after it, or carries on from one. */
-  const leadsIn = (element) => element?.matches("p") && !/[.?!]\s*$/.test(element.textContent);
-  const carriesOn = (element) => element?.matches("p") && /^(where|with|and)\b/.test(element.textContent);
 
   /** A copy of the first paragraph that asks something, as far as its last question mark. */
   function question(top) {
@@ -48,16 +44,12 @@
     const top = title.parentElement;
     const found = [
       { parts: [title, question(top)] },
-      { parts: [top.querySelector(":scope > .admonition:not(.predict, .definition, .dropdown)")] },
+      { parts: [top.querySelector(":scope > .admonition.tip")] },
     ];
-    for (const element of article.querySelectorAll(`${KEY_PARTS}, #summary > :is(ul, ol)`)) {
+    const summary = article.querySelector("#summary > :is(ul, ol)") ? ":is(ul, ol)" : "p";
+    for (const element of article.querySelectorAll(`${KEY_PARTS}, #summary > ${summary}`)) {
       if (element.parentElement.closest(`${KEY_PARTS}, ${ASIDES}`)) continue;
-      const { previousElementSibling: before, nextElementSibling: after } = element;
-      const formula = element.matches(".math");
-      found.push({
-        heading: element.closest("section").querySelector("h1, h2, h3"),
-        parts: [formula && leadsIn(before) && before, element, formula && carriesOn(after) && after],
-      });
+      found.push({ heading: element.closest("section").querySelector("h1, h2, h3"), parts: [element] });
     }
     return found.map((s) => ({ ...s, parts: s.parts.filter(Boolean) })).filter((s) => s.parts.length);
   }
@@ -68,8 +60,20 @@
     lent = [];
   }
 
-  /** Shrink the type until the slide fits; beyond that it scrolls. */
+  /** Put a figure's sliders and caption below it or beside it, whichever leaves it larger. */
   function fit() {
+    const image = slide.querySelector(":scope > figure img");
+    const scaleWith = (beside) => {
+      slide.classList.toggle("beside", beside);
+      fitType();
+      if (!image || slide.scrollHeight > slide.clientHeight + 2) return 0;
+      return Math.min(image.clientWidth / image.naturalWidth, image.clientHeight / image.naturalHeight);
+    };
+    if (!(scaleWith(false) < scaleWith(true))) scaleWith(false);
+  }
+
+  /** Shrink the type until the slide fits; beyond that it scrolls. */
+  function fitType() {
     const overflows = (box) => box.scrollWidth > box.clientWidth + 2;
     for (let size = 100; size >= 55; size -= 5) {
       slide.style.fontSize = `${size}%`;
@@ -79,6 +83,7 @@
   }
 
   function go(index) {
+    const forwards = index >= current;
     giveBack();
     current = Math.max(0, Math.min(slides.length - 1, index));
     const { heading, parts } = slides[current];
@@ -91,24 +96,33 @@
     });
     // A lecturer who tried the question beforehand must not give the answer away.
     for (const choice of slide.querySelectorAll("details.choice")) choice.open = false;
+    if (forwards) slide.querySelector(".predict")?.dispatchEvent(new Event("askagain"));
     stage.querySelector("[role=status]").textContent = `${current + 1} / ${slides.length}`;
     if (!document.activeElement.matches(".stage-controls button")) slide.focus();
     fit();
   }
 
+  /** A presenter's remote has no other key with which to lift a veil. */
+  function next() {
+    const skip = slide.querySelector("button.unveil");
+    if (!skip) return go(current + 1);
+    skip.click();
+    slide.focus();
+  }
+
   function nudge(direction) {
     const slider = slide.querySelector("input[type=range]");
-    if (!slider) return slide.scrollBy(0, -80 * direction);
+    if (!slider || slide.querySelector(".veil")) return slide.scrollBy(0, -80 * direction);
     slider.stepUp(direction);
     slider.dispatchEvent(new Event("input"));
   }
 
   const KEYS = {
-    PageDown: () => go(current + 1),
+    PageDown: next,
     PageUp: () => go(current - 1),
-    ArrowRight: () => go(current + 1),
+    ArrowRight: next,
     ArrowLeft: () => go(current - 1),
-    " ": () => go(current + 1),
+    " ": next,
     Home: () => go(0),
     End: () => go(Infinity),
     ArrowUp: () => nudge(1),
@@ -122,14 +136,15 @@
     const { key, target } = event;
     event.stopPropagation(); // The theme would turn the page.
     // A control keeps its own keys, except those that a presenter's remote sends.
-    const own = target.matches("input") ? !key.startsWith("Page") : key === " " && target !== slide;
+    const own = target.matches("input") ? !key.startsWith("Page") : key === " " && target.matches("button, summary");
     if (own || !KEYS[key] || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     KEYS[key]();
   });
-  for (const control of stage.querySelectorAll("button")) {
-    control.onclick = () => (control.value ? go(current + Number(control.value)) : dialog.close());
-  }
+  const [back, onward, leave] = stage.querySelectorAll("button");
+  back.onclick = KEYS.PageUp;
+  onward.onclick = next;
+  leave.onclick = () => dialog.close();
   slide.addEventListener("toggle", fit, true);
   new ResizeObserver(fit).observe(stage);
   stage.onfullscreenchange = () => document.fullscreenElement || dialog.close();

@@ -69,6 +69,7 @@ class Outputs {
     const figure = make("figure", { className: "book-figure" }, image);
     if (sliders) figure.prepend(...this.sliders(widget, sliders, image));
     this.element.append(figure);
+    if (this.figures === 0) this.cell.element.dispatchEvent(new CustomEvent("redrawn", { detail: figure }));
     this.figures += 1;
   }
 
