@@ -1,9 +1,19 @@
-"""The two real recordings that travel with the package. Credits are in ``data/README.md``."""
+"""The real recordings that travel with the package. Credits are in ``data/README.md``."""
 
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+
+from nlcorr.errors import InputError
+
+# The unit and the source of each daily series.
+SERIES = {
+    "eur_usd": ("dollars a euro", "European Central Bank, euro reference exchange rates"),
+    "river": ("m³/s", "US Geological Survey, stream gauge 09447000"),
+    "geomagnetic": ("2 nT", "GFZ Potsdam, daily Ap index (CC BY 4.0), through CelesTrak"),
+}
 
 
 def data_dir() -> Path:
@@ -65,4 +75,33 @@ def example_ecg() -> xr.DataArray:
             "sampling_rate": rate,
             "source": "MIT-BIH Arrhythmia Database, through SciPy and SleepECG",
         },
+    )
+
+
+def example_series(name: str) -> xr.DataArray:
+    """A real daily series that is no heartbeat, over ``date``, oldest value first.
+
+    - ``"eur_usd"``: the price of a euro in US dollars, on each trading day from 1999 to 2026.
+    - ``"river"``: the flow of a river in Arizona, in cubic metres a second, from 2001 to 2010.
+    - ``"geomagnetic"``: the Ap index of how disturbed the Earth's magnetic field was, from 1957 to
+      2025. It is a whole number, and is sometimes 0: add 1 before taking a logarithm.
+
+    ``attrs`` holds the ``units``, and the ``source`` to credit.
+
+    Examples
+    --------
+    >>> import nlcorr
+    >>> flow = nlcorr.example_series("river")
+    >>> flow.size, flow.sel(date="2005-02-12").item()
+    (3652, 196.519)
+    """
+    if not isinstance(name, str) or name not in SERIES:
+        raise InputError(f"There is no example series {name!r}; choose from {list(SERIES)}.")
+    units, source = SERIES[name]
+    rows = pd.read_csv(data_dir() / f"example_{name}.csv.gz", parse_dates=["date"])
+    return xr.DataArray(
+        rows["value"].to_numpy(float),
+        coords={"date": rows["date"].to_numpy("datetime64[ns]")},
+        name=name,
+        attrs={"units": units, "source": source},
     )
