@@ -1,12 +1,12 @@
 """Nonlinear correlations in time series: magnitude, sign, surrogates and symbols."""
 
-from nlcorr.moved import keep_old_paths
+from nlcorr import moved
 
 __version__ = "0.1.0"
 
-keep_old_paths()  # First, so that it sees every module that is imported.
+moved.keep_old_paths()  # First, so that it sees every module that is imported.
 
-from nlcorr import studies as studies
+from nlcorr import studies
 from nlcorr.analysis.compare import Comparison, compare
 from nlcorr.analysis.single import Analysis, analyze
 from nlcorr.errors import InputError, ReliabilityWarning
@@ -77,81 +77,5 @@ from nlcorr.recordings.readers import read_rr, read_series
 from nlcorr.recordings.samples import example_ecg, example_rr
 from nlcorr.recordings.simulated import simulate_rr
 
-__all__ = [
-    "Analysis",
-    "Comparison",
-    "InputError",
-    "ReliabilityWarning",
-    "aaft",
-    "analyze",
-    "ar1",
-    "ar_surrogates",
-    "autocorrelation",
-    "binomial_cascade",
-    "binomial_spectrum",
-    "clean",
-    "coarse_grain",
-    "cohort_available",
-    "cohort_info",
-    "cohort_records",
-    "compare",
-    "composition",
-    "composition_acf",
-    "composition_acf_asymptotic",
-    "dfa",
-    "download_cohort",
-    "dull_causes",
-    "equal_length_windows",
-    "example_ecg",
-    "example_rr",
-    "fgn",
-    "fluctuation_analysis",
-    "gaussianize",
-    "henon_lyapunov",
-    "henon_map",
-    "iaaft",
-    "increments",
-    "load_cohort",
-    "load_record",
-    "log_scales",
-    "logistic_lyapunov",
-    "logistic_map",
-    "lognormal_cascade",
-    "lognormal_spectrum",
-    "logpoisson_cascade",
-    "logpoisson_spectrum",
-    "magnitude_sign",
-    "magnitude_sign_dfa",
-    "mass_exponents",
-    "mfdfa",
-    "multifractal_random_walk",
-    "multiscale_symbolic_entropy",
-    "nonlinearity_index",
-    "nonlinearity_test",
-    "ordinary_measures",
-    "phase_randomize",
-    "pooled_dfa",
-    "pooled_magnitude_sign_dfa",
-    "power_law_noise",
-    "random_walk_spectrum",
-    "read_rr",
-    "read_series",
-    "robust_test",
-    "sample_entropy",
-    "scaling_exponent",
-    "shannon_entropy",
-    "shuffle",
-    "simulate_rr",
-    "singularity_spectrum",
-    "structure_functions",
-    "sum_wavelets",
-    "surrogate_test",
-    "symbol_boundaries",
-    "symbolic_entropy",
-    "symbolize",
-    "theory",
-    "uncorrelated_exponent",
-    "uncorrelated_fluctuation",
-    "word_histogram",
-    "wtmm",
-]
+# Every function and class imported above is public.
+__all__ = ["theory", *(name for name in dir() if name[0] != "_" and callable(globals()[name]))]

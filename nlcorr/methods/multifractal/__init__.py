@@ -16,19 +16,3 @@ from nlcorr.methods.multifractal.models import (
 from nlcorr.methods.multifractal.modulus_maxima import wtmm
 from nlcorr.methods.multifractal.spectrum import mass_exponents, singularity_spectrum
 from nlcorr.methods.multifractal.structure import structure_functions
-
-__all__ = [
-    "binomial_cascade",
-    "binomial_spectrum",
-    "lognormal_cascade",
-    "lognormal_spectrum",
-    "logpoisson_cascade",
-    "logpoisson_spectrum",
-    "mass_exponents",
-    "mfdfa",
-    "multifractal_random_walk",
-    "random_walk_spectrum",
-    "singularity_spectrum",
-    "structure_functions",
-    "wtmm",
-]

@@ -9,17 +9,3 @@ from nlcorr.methods.symbolic.entropy import (
 from nlcorr.methods.symbolic.maps import henon_lyapunov, henon_map, logistic_lyapunov, logistic_map
 from nlcorr.methods.symbolic.partitions import symbol_boundaries, symbolize
 from nlcorr.methods.symbolic.words import word_histogram
-
-__all__ = [
-    "coarse_grain",
-    "henon_lyapunov",
-    "henon_map",
-    "logistic_lyapunov",
-    "logistic_map",
-    "multiscale_symbolic_entropy",
-    "shannon_entropy",
-    "symbol_boundaries",
-    "symbolic_entropy",
-    "symbolize",
-    "word_histogram",
-]
