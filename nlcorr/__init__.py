@@ -37,6 +37,7 @@ from nlcorr.methods.multifractal import (
 from nlcorr.methods.multifractal.models import sum_wavelets
 from nlcorr.methods.nonlinearity.causes import dull_causes
 from nlcorr.methods.nonlinearity.index import nonlinearity_index, nonlinearity_test
+from nlcorr.methods.nonlinearity.irreversibility import irreversibility, irreversibility_test
 from nlcorr.methods.nonlinearity.robust import robust_test
 from nlcorr.methods.ordinary import ordinary_measures, sample_entropy
 from nlcorr.methods.signals.composition import (
@@ -74,7 +75,7 @@ from nlcorr.recordings.cohorts import (
     load_record,
 )
 from nlcorr.recordings.readers import read_rr, read_series
-from nlcorr.recordings.samples import example_ecg, example_rr
+from nlcorr.recordings.samples import example_ecg, example_rr, example_series
 from nlcorr.recordings.simulated import simulate_rr
 
 # Every function and class imported above is public.
