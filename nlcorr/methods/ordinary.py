@@ -221,6 +221,13 @@ def _close_pairs(points: Floats, radius: float) -> list[int]:
 
     A set of rows is held as one bit a row, so that one operation compares 64 pairs. In any column
     the rows near a value are a range of the sorted order: the difference of two running sets.
+    Plainly:
+
+    >>> points = np.random.default_rng(0).normal(size=(200, 3))
+    >>> close = np.abs(points[:, None] - points) <= 0.5
+    >>> plain = [close[..., :m].all(axis=2).sum() - len(points) for m in (1, 2, 3)]
+    >>> _close_pairs(points, 0.5) == plain
+    True
     """
     points = points[np.argsort(points[:, 0])]
     counts = [-len(points)] * points.shape[1]
@@ -241,19 +248,8 @@ def _close_pairs(points: Floats, radius: float) -> list[int]:
     return counts
 
 
-def _welch(even: Floats, size: int) -> tuple[Floats, Floats]:
-    """Welch's spectrum with linear detrending. Importing SciPy's would add a second."""
-    step = np.arange(size) - (size - 1) / 2
-    windows = even[np.arange(0, even.size - size + 1, size // 2)[:, None] + np.arange(size)]
-    flat = windows - windows.mean(axis=1, keepdims=True)
-    flat -= np.outer(flat @ step / (step @ step), step)
-    taper = np.hanning(size + 1)[:-1]
-    power = np.mean(np.abs(np.fft.rfft(flat * taper, 2048)) ** 2, axis=0)
-    return np.linspace(0, _RATE / 2, power.size), 2 * power / (_RATE * taper @ taper)
-
-
 def _lf_hf(rr: Floats, time: Floats | None) -> float:
-    from scipy import interpolate
+    from scipy import interpolate, signal  # Not at the top: they take most of a second to load.
 
     kept = np.flatnonzero(~np.isnan(rr))
     ends = np.cumsum(np.interp(np.arange(rr.size), kept, rr[kept]))[kept]
@@ -269,7 +265,7 @@ def _lf_hf(rr: Floats, time: Floats | None) -> float:
         even = interpolate.CubicSpline(t, values)(np.arange(t[0], t[-1], 1 / _RATE))
         # Windows overlap by half, and are sized to reach the end of the piece.
         size = 2 * (even.size // max(2, math.ceil(even.size / (128 * _RATE))))
-        f, density = _welch(even, size)
+        f, density = signal.welch(even, _RATE, nperseg=size, nfft=2048, detrend="linear")
         bands = ((f >= 0.04) & (f < 0.15), (f >= 0.15) & (f < 0.4))
         power += [duration * density[band].sum() for band in bands]
         usable += duration

@@ -142,13 +142,3 @@ def test_what_cannot_be_measured_is_nan_with_the_reason(rr, name, why):
 def test_refusals(rr, options, why):
     with pytest.raises(InputError, match=why):
         ordinary_measures(rr, **options)
-
-
-def test_the_spectrum_is_scipys_welch():
-    from scipy import signal
-
-    from nlcorr.methods.ordinary import _RATE, _welch
-
-    x = np.random.default_rng(0).normal(size=1500).cumsum()
-    expected = signal.welch(x, _RATE, nperseg=500, nfft=2048, detrend="linear")
-    np.testing.assert_allclose(np.array(_welch(x, 500))[:, 1:-1], np.array(expected)[:, 1:-1])

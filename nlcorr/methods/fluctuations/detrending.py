@@ -1,5 +1,19 @@
 """The engine under every kind of DFA: what is left of a profile after detrending its windows.
 
+Plainly, it is this:
+
+>>> def plain_variance(x, scale, order):
+...     profile = np.cumsum(x - x.mean())
+...     t = np.arange(scale)
+...     windows = profile[: x.size // scale * scale].reshape(-1, scale)
+...     return np.mean([(w - np.polyval(np.polyfit(t, w, order), t)) ** 2 for w in windows])
+>>> x = np.random.default_rng(0).normal(size=1000).cumsum()
+>>> fast = Profile(x).mean_variances(np.array([6, 30, 250]), 2, "forward")
+>>> np.allclose(fast, [plain_variance(x, scale, 2) for scale in (6, 30, 250)])
+True
+
+The rest of this file is for speed, and for keeping digits on long series.
+
 Windows are the rows of a matrix, and a least-squares polynomial fit to all of them at once is a
 projection on an orthonormal basis. There are three ways to get the residual, which trade speed
 against the digits lost when the profile is far larger than its residual:
@@ -22,10 +36,10 @@ from nlcorr.methods.common.checks import Floats, Ints
 
 Spans = list[slice]  # Stretches that are each tiled by whole windows.
 
-_PIECE = 2**17
+_PIECE = 2**17  # Values of a long series whose profile is taken at a time.
 _BLOCK = 2**14  # Values handled at a time, so that temporaries stay in the processor's cache.
 _LONGEST_DOT = 2**13  # BLAS would share a longer one among threads, which costs more than it saves.
-_SHORT = 24
+_SHORT = 24  # Up to this scale one small matrix is quicker than fitting and subtracting.
 # The largest ratio of the profile's mean square to the residual's that a way can bear. Rounding
 # errors of the second way cancel on average, so a mean over windows bears more than one window.
 _PYTHAGORAS_LIMIT = 1e6
@@ -119,10 +133,12 @@ class Profile:
             whole = self.mean_square * _length(spans)
             if way == 1:
                 total = self._by_pythagoras(scale, order, spans) if whole else 0
-                way += whole > _PYTHAGORAS_LIMIT * total
+                if whole > _PYTHAGORAS_LIMIT * total:
+                    way = 2
             if way == 2:
                 total = _sum_of_squares(self._residuals(scale, order, spans, restart=False))
-                way += whole > _MEAN_SUBTRACTION_LIMIT * total
+                if whole > _MEAN_SUBTRACTION_LIMIT * total:
+                    way = 3
             if way == 3:
                 total = _sum_of_squares(self._residuals(scale, order, spans, restart=True))
             totals[scale] = total

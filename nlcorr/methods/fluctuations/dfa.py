@@ -115,19 +115,11 @@ def magnitude_sign_dfa(
     scales = choose_scales(scales, order, series.usable_length())
 
     def three_curves(values: Floats) -> list[Floats]:
-        x = without_gaps(increments_of(values))
-        check_scales_fit(scales, x.size)
-        curves = [fluctuation_of(without_gaps(values), scales, order, windows, "The series")]
-        for name, part in (("magnitude", np.abs(x)), ("sign", np.sign(x))):
-            if np.ptp(part) <= 1e-9 * np.abs(part[0]):
-                raise InputError(
-                    f"The {name} of the increments is constant ({part[0]:g}); it must vary."
-                )
-            summed = np.cumsum(part - part.mean())
-            curves.append(
-                fluctuation_of(summed, scales, order, windows, f"The summed {name} series")
-            )
-        return curves
+        check_scales_fit(scales, without_gaps(np.diff(values)).size)
+        return [
+            fluctuation_of(without_gaps(part), scales, order, windows, name)
+            for name, part in with_magnitude_and_sign(values).items()
+        ]
 
     return series.map(
         three_curves,
@@ -165,6 +157,23 @@ def fluctuation_analysis(
         return np.sqrt([np.mean((profile[n:] - profile[:-n]) ** 2) for n in scales])
 
     return series.map(curve, {"scale": scales}, name="F", attrs={"nan_policy": nan_policy})
+
+
+def with_magnitude_and_sign(values: Floats) -> dict[str, Floats]:
+    """A series, and the running sums of its increments' magnitudes and signs, with their gaps."""
+    x = increments_of(values)
+    present = ~np.isnan(x)
+    if not present.any():
+        raise InputError("The gaps leave no increment; two neighbouring values are needed for one.")
+    parts = {"The series": values}
+    for name, part in (("magnitude", np.abs(x[present])), ("sign", np.sign(x[present]))):
+        if np.ptp(part) <= 1e-9 * abs(part[0]):
+            raise InputError(
+                f"The {name} of the increments is constant ({part[0]:g}); it must vary."
+            )
+        parts[f"The summed {name} series"] = summed = x.copy()
+        summed[present] = np.cumsum(part - part.mean())
+    return parts
 
 
 def fluctuation_of(values: Floats, scales: Ints, order: int, windows: str, name: str) -> Floats:

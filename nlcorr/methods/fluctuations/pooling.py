@@ -10,9 +10,8 @@ import xarray as xr
 from nlcorr.errors import InputError, ReliabilityWarning
 from nlcorr.methods.common.checks import Floats, Ints, one_of, whole_number
 from nlcorr.methods.common.series import Dim, Series
-from nlcorr.methods.fluctuations.dfa import Windows, fluctuation_of
+from nlcorr.methods.fluctuations.dfa import Windows, fluctuation_of, with_magnitude_and_sign
 from nlcorr.methods.fluctuations.scaling import choose_scales
-from nlcorr.methods.signals.transforms import increments_of
 
 __all__ = ["pooled_dfa", "pooled_magnitude_sign_dfa"]
 
@@ -104,7 +103,7 @@ def pooled_magnitude_sign_dfa(
     array([1.5, 1.5, 1.5])
     """
     axes = {"series": ["original", "magnitude", "sign"]}
-    return _pool(y, _with_magnitude_and_sign, axes, scales, order, windows, min_run, dim)
+    return _pool(y, with_magnitude_and_sign, axes, scales, order, windows, min_run, dim)
 
 
 def unbroken_runs(values: Floats) -> tuple[Ints, Ints]:
@@ -122,20 +121,6 @@ def windows_within_runs(values: Floats, size: int, windows: str = "both") -> Flo
     if windows == "both":
         firsts = np.concatenate((firsts, firsts + np.repeat(spare, counts)))
     return values[firsts[:, np.newaxis] + np.arange(size)]
-
-
-def _with_magnitude_and_sign(values: Floats) -> dict[str, Floats]:
-    x = increments_of(values)
-    gaps = np.isnan(x)
-    if gaps.all():
-        raise InputError("The gaps leave no increment; two neighbouring values are needed for one.")
-    parts = {"The series": values}
-    for name, part in (("magnitude", np.abs(x)), ("sign", np.sign(x))):
-        mean = np.nanmean(part)
-        if np.ptp(part[~gaps]) <= 1e-9 * abs(mean):
-            raise InputError(f"The {name} of the increments is constant ({mean:g}); it must vary.")
-        parts[f"The summed {name} series"] = np.where(gaps, np.nan, np.nancumsum(part - mean))
-    return parts
 
 
 def _pool(

@@ -139,9 +139,8 @@ def scaling_exponent(
         spread = log_f - log_f.mean()
         slope = centred @ spread / (centred @ centred)
         misfit = np.sum((spread - slope * centred) ** 2)
-        stderr = (
-            np.sqrt(misfit / (used.size - 2) / (centred @ centred)) if used[2:].size else np.nan
-        )
+        freedom = used.size - 2
+        stderr = np.sqrt(misfit / freedom / (centred @ centred)) if freedom else np.nan
         r_squared = 1 - misfit / (spread @ spread) if spread.any() else 1.0
         return slope, log_f.mean() - slope * log_n.mean(), r_squared, stderr
 

@@ -13,11 +13,19 @@ from scipy.special import stdtrit
 from nlcorr.methods.common.checks import Floats, Ints
 from nlcorr.methods.fluctuations.detrending import Profile
 
-_STRETCHES = 8
+_STRETCHES = 8  # Enough to give a spread, and few enough that each outlasts most of the memory.
 _STIR = 24  # Values are shuffled among about this many neighbours.
 # Windows that straddle two stretches tie them together, and heavy tails skew the estimates.
 # Without this allowance, chosen on simulations, about 92% of intervals cover and not 95%.
 _ALLOWANCE = 1.12
+# The spectrum is smoothed over a quarter of each frequency, so that it follows a power law, and
+# over at least this many waves on each side where there are so many.
+_SMOOTHING, _LEAST_REACH = 4, 4
+# The loudness of independent stretches varies by 1 in these units; the half more is for chance.
+_CHANCE_LOUDNESS = 1.5
+# The slowest waves are set against the next ones. Under a flat spectrum the ratio of their powers
+# is F(16, 48), which passes this limit about once in fifty records.
+_SLOWEST, _NEXT, _RISING = 16, 48, 2.2
 
 
 def exponent_margin(values: Floats, scales: Ints, order: int) -> float:
@@ -54,7 +62,7 @@ def replicas(values: Floats, count: int, random: np.random.Generator) -> Iterato
     mean, size = values[present].mean(), int(present.sum())
     waves = fft.dct(values[present] - mean, norm="ortho")[1:]
     k = np.arange(waves.size)
-    reach = np.maximum(k // 4, np.minimum(k, 4))
+    reach = np.maximum(k // _SMOOTHING, np.minimum(k, _LEAST_REACH))
     low, high = k - reach, np.minimum(k + np.maximum(reach, 2) + 1, k.size)
     above = np.append(np.cumsum(waves[::-1] ** 2)[::-1], 0)  # From the weak end, to keep digits.
     gain = np.sqrt((above[low] - above[high]) / (high - low)) + np.finfo(float).tiny
@@ -63,7 +71,7 @@ def replicas(values: Floats, count: int, random: np.random.Generator) -> Iterato
     # Where loudness wanders beyond chance, the whole record may be a loud or a quiet one.
     loudness = np.abs(white) / np.abs(white).mean()
     seen = np.var([part.mean() for part in np.array_split(loudness, _STRETCHES)], ddof=1)
-    wander = np.sqrt(max(seen - 1.5 * loudness.var() / length, 0) / 2)
+    wander = np.sqrt(max(seen - _CHANCE_LOUDNESS * loudness.var() / length, 0) / 2)
     for _ in range(count):
         picks = (random.integers(size, size=(_STRETCHES, 1)) + np.arange(length)).ravel()[:size]
         # Stirring keeps a stretch that is drawn twice from matching itself.
@@ -82,5 +90,5 @@ def replica_margin(estimates: Floats) -> float:
 
 def has_slow_waves(values: Floats) -> bool:
     """Whether the spectrum still rises towards the slowest waves that the record can hold."""
-    power = fft.dct(values[~np.isnan(values)])[1:65] ** 2
-    return bool(power[:16].mean() > 2.2 * power[16:].mean())
+    power = fft.dct(values[~np.isnan(values)])[1 : 1 + _SLOWEST + _NEXT] ** 2
+    return bool(power[:_SLOWEST].mean() > _RISING * power[_SLOWEST:].mean())

@@ -37,7 +37,12 @@ def log_power_means(groups: Sequence[Floats], orders: Floats) -> Floats:
     """Return ``log(mean(values**q)) / q`` for each order (rows) and group of values (columns).
 
     At ``q = 0`` this is its limit, the mean logarithm. Values may be zero only if every order is
-    positive.
+    positive. Plainly it is the line below; the rest avoids overflow, and spares exponentials.
+
+    >>> groups, orders = [np.arange(1.0, 9), np.arange(2.0, 5)], np.array([-2, 1, 2, 3.5])
+    >>> plain = [[np.log(np.mean(values**q)) / q for values in groups] for q in orders]
+    >>> np.allclose(log_power_means(groups, orders), plain)
+    True
     """
     result = np.empty((orders.size, len(groups)))
     ranked = sorted(range(orders.size), key=lambda row: abs(orders[row]))

@@ -111,8 +111,8 @@ def nonlinearity_test(
     .. math:: p = (b + 1) / (n + 1).
 
     A small :math:`p` rejects that whole hypothesis: a variance that merely drifts is enough, which
-    :func:`robust_test` allows for. The other options are those of :func:`nonlinearity_index` and
-    :func:`surrogate_test`.
+    :func:`clustering_test` allows for. The other options are those of :func:`nonlinearity_index`
+    and :func:`surrogate_test`.
 
     Returns
     -------

@@ -95,6 +95,12 @@ def pair_counts(values: Floats, lags: Ints) -> Floats:
 
 
 def _lagged_sums(values: Floats, lags: Ints) -> Floats:
+    """Sum the products of values ``lag`` apart: plainly for a few lags, by FFT for many.
+
+    >>> x, lags = np.random.default_rng(0).normal(size=500), np.arange(1, 200)
+    >>> np.allclose(_lagged_sums(x, lags), [x[:-lag] @ x[lag:] for lag in lags])
+    True
+    """
     if lags.size <= _MOST_LAGS_BY_DOT:
         return np.array([values[: values.size - lag] @ values[lag:] for lag in lags.tolist()])
     padded = next_fast_len(values.size + int(lags.max()), real=True)

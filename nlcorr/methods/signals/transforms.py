@@ -10,7 +10,7 @@ from nlcorr.methods.common.checks import Floats, Ints
 from nlcorr.methods.common.series import Dim, NanPolicy, Series
 from nlcorr.methods.common.ties import merge_ties
 
-_BAND = 2**17
+_BAND = 2**17  # Values that can be sorted within the processor's cache.
 
 
 def increments(y: Any, *, dim: Dim = None, nan_policy: NanPolicy = "raise") -> xr.DataArray:
@@ -90,7 +90,15 @@ def increments_of(y: Floats) -> Floats:
 
 
 def normal_scores(values: Floats) -> Floats:
-    """:func:`gaussianize` of one checked array whose ties are exact."""
+    """:func:`gaussianize` of one checked array whose ties are exact.
+
+    Plainly, it is the line below. Ranking a band of values at a time is faster on long series.
+
+    >>> from scipy.stats import rankdata
+    >>> x = np.random.default_rng(0).integers(1000, size=2 * _BAND).astype(float)
+    >>> np.allclose(normal_scores(x), ndtri((rankdata(x) - 0.5) / x.size))
+    True
+    """
     count = values.size - int(np.isnan(values).sum())
     scores = np.full(values.size, np.nan)
     below = 0

@@ -81,7 +81,16 @@ def fit_autoregression(values: Floats, order: int) -> tuple[Floats, Floats]:
 def drive(
     model: Floats, kicks: Floats, like: Floats, count: int, random: np.random.Generator
 ) -> Floats:
-    """Run a fitted model ``count`` times, with the length, mean and gaps of ``like``."""
+    """Run a fitted model ``count`` times, with the length, mean and gaps of ``like``.
+
+    Plainly, each value is the model's forecast plus a kick drawn at random. So taking the forecast
+    off again leaves one of the kicks, less their mean:
+
+    >>> model, kicks = np.array([1, -0.5]), np.array([0, 1])
+    >>> (x,) = drive(model, kicks, np.zeros(50), 1, np.random.default_rng(0))
+    >>> np.diff(np.unique(np.round(x[1:] - 0.5 * x[:-1], 9))).round(6)
+    array([1.])
+    """
     # Dividing spectra runs the recursion round a circle, so it needs no warming up. The circle is
     # longer than the part that is kept, whose ends therefore need not meet.
     length = fft.next_fast_len(like.size * 5 // 4, real=True)

@@ -241,7 +241,22 @@ def _argsort(rows: Floats) -> Ints:
 def _iterated(
     values: Floats, count: int, random: np.random.Generator, max_iter: int = MAX_ITER
 ) -> tuple[Floats, Ints, Any, Floats]:
-    """Return IAAFT surrogates, with the rounds, convergence and spectral error of each."""
+    """Return IAAFT surrogates, with the rounds, convergence and spectral error of each.
+
+    Plainly, each is made like this. Below, many are made at once, in blocks that threads share.
+
+    >>> def plain_iaaft(x, s):
+    ...     while True:
+    ...         shaped = fft.irfft(np.abs(fft.rfft(x)) * np.exp(1j * np.angle(fft.rfft(s))), x.size)
+    ...         ranked = np.sort(x)[np.argsort(np.argsort(shaped))]
+    ...         if (ranked == s).all():
+    ...             return s
+    ...         s = ranked
+    >>> x = np.random.default_rng(0).exponential(size=200).cumsum()
+    >>> (start,) = _shuffled(x, 1, np.random.default_rng(1))
+    >>> np.array_equal(_iterated(x, 1, np.random.default_rng(1))[0][0], plain_iaaft(x, start))
+    True
+    """
     amplitudes = np.abs(fft.rfft(values - values.mean()))
     amplitudes[0] = 0
     ascending = np.sort(values)
