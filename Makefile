@@ -19,7 +19,7 @@ NOTEBOOKS ?= $(LESSONS) $(APPENDIX)
 book: .venv/.book ## The interactive site, in _build/html
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	$(BIN)/jupyter-book build . $(STRICT)
-	@! $(BIN)/nlcorr download --list | grep -q ' absent ' || \
+	@! $(BIN)/nlcorr download --list | grep ' absent ' >/dev/null || \
 	  echo 'Some figures show simulated hearts. For the real records: .venv/bin/nlcorr download && make book'
 
 serve: _build/html/index.html ## The site at http://127.0.0.1:8000, built first if need be

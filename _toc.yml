@@ -19,15 +19,15 @@ parts:
       - file: chapters/07-heart-failure
       - file: chapters/08-sleep
       - file: chapters/09-symbolic-entropy
+  - caption: Firm answers
+    numbered: 2
+    chapters:
       - file: chapters/10-dull-explanations
       - file: chapters/13-your-data
-  - caption: Try it yourself
+  - caption: To finish
     chapters:
       - file: chapters/try
-      - file: chapters/labs/lab-1-index
-      - file: chapters/labs/lab-2-cohorts
-      - file: chapters/labs/lab-3-flaws
-  - caption: Appendix
+  - caption: Results in detail
     chapters:
       - file: chapters/appendix/scoreboard
       - file: chapters/appendix/replication-bernaola-galvan
@@ -35,19 +35,24 @@ parts:
       - file: chapters/appendix/replication-ivanov
       - file: chapters/appendix/replication-yao
       - file: chapters/appendix/misprints
-      - file: chapters/appendix/notation
+  - caption: Teaching
+    chapters:
       - file: chapters/appendix/teaching
-      - file: chapters/appendix/assignments
+      - file: chapters/labs/lab-1-index
+      - file: chapters/labs/lab-2-cohorts
+      - file: chapters/labs/lab-3-flaws
+  - caption: Software
+    chapters:
       - file: chapters/appendix/running
-      - file: chapters/appendix/in-the-page
-      - file: chapters/appendix/data-sources
-      - file: chapters/appendix/cohorts
-      - file: chapters/appendix/cleaning
-      - file: chapters/appendix/stored-results
-      - file: chapters/appendix/file-formats
       - file: chapters/appendix/analyze
       - file: chapters/appendix/compare
+      - file: chapters/appendix/file-formats
+      - file: chapters/appendix/cleaning
       - file: chapters/appendix/api
       - file: chapters/appendix/performance
       - file: chapters/appendix/contributing
+  - caption: Reference
+    chapters:
+      - file: chapters/appendix/notation
+      - file: chapters/appendix/data-sources
       - file: chapters/appendix/bibliography
