@@ -21,6 +21,8 @@ import nlcorr
 from nlcorr.studies import load_results
 
 assert "site-packages" in nlcorr.__file__
+assert importlib.import_module("nlcorr.surrogates").iaaft is nlcorr.iaaft
+assert nlcorr.example_series("river").size > 3000
 assert nlcorr.example_ecg().size == 108_000
 assert load_results("heart_failure").sizes["record"] > 0
 for tool in ("sphinx", "IPython", "ipywidgets", "dask"):

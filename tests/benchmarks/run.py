@@ -9,6 +9,7 @@ import sys
 from importlib.metadata import version
 
 import answers
+import arrow
 import limits
 import page
 import peers
@@ -19,6 +20,7 @@ BENCHMARKS = {
         *(peers.dfa, peers.other_peers, peers.mfdfa, peers.iaaft),
         *(limits.growth, limits.waits, limits.widgets),
         *(answers.causes, answers.coverage, answers.analyze_time, page.page),
+        arrow.arrow,
     )
 }
 
