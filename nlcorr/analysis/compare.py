@@ -1,20 +1,24 @@
-"""From a sheet of recordings to a comparison of two groups, or of the same people in two states."""
+"""From a sheet of recordings to a comparison of groups, or of the same people in several states."""
 
 import hashlib
 import sys
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from nlcorr.analysis import compare_design as design
 from nlcorr.analysis import compare_statistics as statistics
-from nlcorr.analysis.compare_balance import CAUSES, CHECKS, imbalances
-from nlcorr.analysis.compare_result import MEASURES, Comparison
+from nlcorr.analysis.compare_balance import CAUSES, CHECKS, imbalances, missing_codes
+from nlcorr.analysis.compare_design import Doubt, some
+from nlcorr.analysis.compare_result import LATER_MEASURES, MEASURES, Comparison
 from nlcorr.analysis.sheet import Row, read_covariates, read_sheet, seconds
 from nlcorr.analysis.single import analyze, cleaned_record
 from nlcorr.errors import InputError, ReliabilityWarning
@@ -25,6 +29,7 @@ __all__ = ["Comparison", "compare"]
 
 FEWEST_BEATS = 100
 _PATIENCE = 2  # Seconds of work after which progress is shown.
+_SHORTFALL = 0.1  # The share of its span by which a record may end early without a warning.
 _MEASURED_COVARIATES = (*MEASURES, "percent_removed")
 _RESERVED = (*MEASURES, *CHECKS, "n_records", "row")
 
@@ -38,7 +43,8 @@ class _Recording:
     error: str | None = None
     values: dict[str, float] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
-    doubts: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)
+    """The kind of each doubt, by its text."""
     about: dict[str, Any] = field(default_factory=dict)
 
 
@@ -47,6 +53,8 @@ def compare(
     /,
     *,
     groups: Sequence[str] | None = None,
+    by: str | None = None,
+    subject: str | None = None,
     paired: bool | None = None,
     beats: int | None = None,
     measures: str | Sequence[str] | None = None,
@@ -55,31 +63,34 @@ def compare(
     progress: bool = False,
     **read_options: Any,
 ) -> Comparison:
-    r"""Compare two groups of heartbeat recordings, or the same people in two states.
+    r"""Compare groups of heartbeat recordings, or the same people in several states.
 
     Every record is cleaned, cut to the same number of beats and measured as by :func:`analyze`.
-    A subject's records are averaged, so that the subject is the unit. Each measure then gets the
-    difference of the means (the first group minus the second), the effect size and the AUC,
+    A subject's records are averaged, so that the subject is the unit. For each pair of groups,
+    each measure gets the difference of the means (first minus second), the effect size and the AUC,
 
     .. math:: d = \frac{\bar a - \bar b}{s}, \qquad \mathrm{AUC} = P(a > b) + \tfrac12 P(a = b),
 
-    with 95% intervals; Welch's or the paired t-test, with Holm's correction for the number of
-    measures; and the difference that is left at equal covariates. This is not a diagnostic tool.
+    with 95% intervals; Welch's or the paired t-test, with Holm's correction over all measures and
+    pairs; and the difference that is left at equal covariates. This is not a diagnostic tool.
 
     Parameters
     ----------
     sheet : path, binary file, pandas.DataFrame, dict of columns or list of dicts
         One recording a row. It has ``file`` and ``group``, and may have ``subject``, ``start``,
-        ``stop`` and covariates. In Python a ``file`` may be anything that :func:`analyze` takes.
-    groups : (str, str), optional
-        Which two groups, in which order. By default the sheet's two, as they first appear.
+        ``stop``, ``sheet`` and covariates. A ``file`` may be anything that :func:`analyze` takes.
+    groups : list of str, optional
+        Which groups, in which order. By default all, as they first appear.
+    by, subject : str, optional
+        The columns that hold the groups and the subjects. By default they are detected.
     paired : bool, optional
-        By default, true if most subjects are in both groups.
+        By default, true if most subjects are in both groups of each pair.
     beats : int, optional
         How many intervals to keep of each record. By default as many as the shortest has, after
         leaving out any with less than half the median of its group.
     measures : str or list of str, optional
-        Choose them before you look: the fewer there are, the milder the correction.
+        Choose them before you look: the fewer there are, the milder the correction. For the
+        default with two groups, see Notes.
     covariates : str or list of str, optional
         Columns of the sheet, measures such as ``"mean_hr"``, or ``"percent_removed"``. By default
         every other column that holds numbers or a few categories; ``[]`` for none.
@@ -98,8 +109,15 @@ def compare(
     Warns
     -----
     ReliabilityWarning
-        For each recording that is left out, and when the groups differ in clock, cleaning, heart
-        rate or one of the dull causes.
+        For each recording that is left out, when the design is in doubt, and when the groups
+        differ in clock, cleaning, heart rate or one of the dull causes.
+
+    Notes
+    -----
+    With two groups and the default measures, Holm's correction covers all but ``clustering`` and
+    ``irreversibility``, so that its results stay the same from one release to the next. Those two
+    are multiplied by the number of all the measures. The chance of any false alarm is then at
+    most 5% plus their share of 5%: 5.6% with all 18. Named measures are all corrected together.
 
     Examples
     --------
@@ -116,48 +134,52 @@ def compare(
         beats = whole_number(beats, "beats", minimum=FEWEST_BEATS)
     if tolerance is not None:
         number_between(tolerance, "tolerance", 0, np.inf)
-    rows, pair = _two_groups(read_sheet(sheet, encoding=read_options.get("encoding")), groups)
-    paired = _is_paired(rows, pair, paired)
-    listed = {heading.casefold() for heading in rows[0].cells}
-    asked = _listed(covariates, ())
-    measured = [n for n in asked if n in _MEASURED_COVARIATES and n not in listed]
-    given, notes = read_covariates(
-        rows, None if covariates is None else [name for name in asked if name not in measured]
-    )
-    # A column of the sheet must not pass for a measure of the same name.
-    given = given.rename(columns={name: f"{name} (sheet)" for name in _RESERVED})
+    doubts: list[Doubt] = []
+    notes: list[str] = []
+    rows = read_sheet(sheet, encoding=read_options.get("encoding"), by=by, subject=subject)
+    groups = design.choose_groups(rows, None if groups is None else _listed(groups, ()))
+    rows = design.find_subjects([row for row in rows if row.group in (*groups, "")], doubts, notes)
+    pairs = design.is_paired(rows, groups, paired)
+    if paired is None:
+        doubts += design.pairing_doubts(rows, groups, pairs)
+    doubts += design.column_doubts(rows)
+    given, adjust_for = _covariates(rows, covariates, notes)
+    doubts += missing_codes(given)
 
     recordings = [_Recording(row) for row in rows]
     _each(recordings, "Reading", progress, _read, {"tolerance": tolerance, **read_options})
     _drop_repeats(recordings)
-    _check_enough(recordings, pair)
-    beats = _equal_length(recordings, pair, beats)
+    _check_enough(recordings, groups)
+    beats = _equal_length(recordings, groups, beats)
     _each(recordings, "Measuring", progress, _measure, beats)
-    _check_enough(recordings, pair)
-
-    doubts = [("left_out", f"{r.row.name} is left out: {r.error}") for r in recordings if r.error]
-    a, b = _subjects(recordings, given, pair, paired, doubts)
-    adjust_for = [*given, *measured]
-    table, skipped = _contrasts(a, b, names, paired, recordings, doubts)
-    adjusted_for = _adjust(table, a, b, adjust_for, paired, notes)
-    for column, corrected in (("p_value", "p"), ("adjusted_p_value", "adjusted_p")):
-        table[f"{corrected}_corrected"] = statistics.holm(table[column].to_numpy())
-    doubts += imbalances(a, b, pair, adjust_for, paired)
+    _check_enough(recordings, groups)
     doubts += _record_doubts(recordings)
+
+    people = _subjects(recordings, given, groups, pairs, doubts)
+    reasons = {name: why for r in reversed(recordings) for name, why in r.skipped.items()}
+    table, skipped = _all_pairs(people, names, reasons, adjust_for, pairs, doubts, notes)
+    apart = [name for name in LATER_MEASURES if measures is None and len(groups) == 2]
+    for name in table["measure"].values.tolist():
+        if count := sum(group[name].isna().sum() for group in people.values()):
+            text = f"{name} is missing for {count} of the subjects, who may differ from the rest."
+            doubts.append(("missing", f"{text} The first reason: {reasons[name]}"))
+    for prefix in ("", "adjusted_"):
+        table[f"{prefix}p_corrected"] = statistics.corrected(table[f"{prefix}p_value"], apart)
+    doubts = list(dict.fromkeys(doubts))
     for _, text in doubts:
         warnings.warn(text, ReliabilityWarning, stacklevel=2)
 
-    columns = list(dict.fromkeys([*table.index, "mean_hr", *CHECKS, *adjust_for, "n_records"]))
-    settings = {"groups": list(pair), "paired": paired, "beats": beats, "tolerance": tolerance}
-    settings |= {"covariates": adjusted_for, "test": "paired t" if paired else "Welch's t"}
-    settings |= {"correction": "Holm", "confidence": statistics.CONFIDENCE}
+    columns = [*table["measure"].values, "mean_hr", *CHECKS, *adjust_for, "n_records"]
+    settings = {"groups": groups, "paired": pairs, "beats": beats, "tolerance": tolerance}
+    settings |= table.attrs | {"test": "paired t" if pairs else "Welch's t", "correction": "Holm"}
+    settings |= {"confidence": statistics.CONFIDENCE, "corrected_apart": apart}
     return Comparison(
-        table.rename_axis("measure").to_xarray().assign_attrs(settings),
-        _as_dataset(a[columns], b[columns], pair),
+        table.drop_attrs().assign_attrs(settings),
+        _as_dataset(people, columns),
         [_describe(recording) for recording in recordings],
         skipped,
         doubts,
-        notes,
+        list(dict.fromkeys(notes)),
     )
 
 
@@ -166,31 +188,18 @@ def _listed(names: Any, default: Any) -> list[str]:
     return list(dict.fromkeys(map(str, names)))
 
 
-def _two_groups(rows: list[Row], wanted: Any) -> tuple[list[Row], tuple[str, str]]:
-    known = {row.group.casefold(): row.group for row in rows if row.group}
-    sizes = [f"{name!r} ({sum(row.group == name for row in rows)})" for name in known.values()]
-    found = f"The sheet's groups are {', '.join(sizes[:8]) or 'none'}{', ...' * (len(sizes) > 8)}"
-    keys = list(dict.fromkeys(name.strip().casefold() for name in _listed(wanted, known)))
-    if wanted is None and len(keys) != 2:
-        advice = ": correct the sheet, or choose two with groups (--groups A B)" * (len(keys) > 2)
-        raise InputError(f"{found}; a comparison needs two{advice}.")
-    if len(keys) != 2 or not set(keys) <= known.keys():
-        raise InputError(f"{found}; groups is {wanted!r}, and must name two of them.")
-    pair = (known[keys[0]], known[keys[1]])
-    return [row for row in rows if row.group in (*pair, "")], pair
-
-
-def _is_paired(rows: list[Row], pair: tuple[str, str], paired: bool | None) -> bool:
-    a, b = ({row.subject for row in rows if row.group == name} - {""} for name in pair)
-    if paired and not a & b:
-        raise InputError("No subject is in both groups; pairs need a column 'subject' naming them.")
-    if paired is None and 0 < 2 * len(a & b) <= len(a | b):
-        raise InputError(
-            f"{len(a & b)} of {len(a | b)} subjects are in both groups, such as {min(a & b)!r}. "
-            "Correct the sheet, or set paired=True (--paired) to compare those alone, or "
-            "paired=False (--unpaired) if they are different people."
-        )
-    return bool(a & b) if paired is None else bool(paired)
+def _covariates(rows: list[Row], wanted: Any, notes: list[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Return the sheet's covariates, and the names of those and of the measured ones."""
+    listed = {heading.casefold() for heading in rows[0].cells}
+    asked = _listed(wanted, ())
+    measured = [n for n in asked if n in _MEASURED_COVARIATES and n not in listed]
+    given, passed_over = read_covariates(
+        rows, None if wanted is None else [name for name in asked if name not in measured]
+    )
+    notes += passed_over
+    # A column of the sheet must not pass for a measure of the same name.
+    given = given.rename(columns={name: f"{name} (sheet)" for name in _RESERVED})
+    return given, [*given, *measured]
 
 
 def _each(
@@ -214,24 +223,28 @@ def _each(
         for one in caught:
             if issubclass(one.category, ReliabilityWarning):
                 text = str(one.message).replace("--start and --stop", "the sheet's start and stop")
-                recording.doubts.append(text)
+                recording.doubts[text] = "record"
             else:
                 warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
 
 
 def _read(recording: _Recording, options: dict[str, Any]) -> None:
     row = recording.row
-    for what, absent in (("file", row.data is None), ("group", not row.group)):
-        if absent:
-            raise InputError(f"Its {what} is empty in the sheet.")
-    if not row.subject:
-        raise InputError("Its subject is empty in the sheet.")
+    absent = {"file": row.data is None, "group": not row.group, "subject": not row.subject}
+    for what in filter(absent.get, absent):
+        raise InputError(f"Its {what} is empty in the sheet.")
+    if row.sheet:
+        options = options | {"sheet": row.sheet}
     span: dict[str, Any] = {"start": seconds(row.start), "stop": seconds(row.stop)}
     record = recording.record = cleaned_record(row.data, **span, **options)
     recording.about = span | {
         "n_available": int(record["rr"].count()),
         "assumptions": list(record.attrs.get("assumptions", ())),
     }
+    stop, end = span["stop"], record["time"].values[-1]
+    if stop is not None and stop - end > _SHORTFALL * (stop - (span["start"] or 0)):
+        text = f"Its stop is at {stop:,.0f} s, but its beats end at {end:,.0f} s."
+        recording.doubts[f"{text} Check the unit: a spreadsheet takes 3:00 for 3 hours."] = "stop"
 
 
 def _drop_repeats(recordings: list[_Recording]) -> None:
@@ -243,31 +256,29 @@ def _drop_repeats(recordings: list[_Recording]) -> None:
             recording.error = f"It holds the same beats as {first.row.name}, listed before it."
 
 
-def _check_enough(recordings: list[_Recording], pair: tuple[str, str]) -> None:
-    for name in pair:
-        mine = [r for r in recordings if r.row.group == name]
-        if (count := len({r.row.subject for r in mine if not r.error})) < 2:
-            reasons = [f" {r.row.name}: {r.error}" for r in recordings if r.error]
-            more = f" {len(reasons) - 3} more are left out." * (len(reasons) > 3)
-            raise InputError(
-                f"The group {name!r} has {count} usable subject{'s' * (count != 1)}; each needs "
-                f"at least 2.{''.join(reasons[:3])}{more}"
-            )
+def _check_enough(recordings: list[_Recording], groups: list[str]) -> None:
+    for name in groups:
+        if len({r.row.subject for r in recordings if r.row.group == name and not r.error}) < 2:
+            reasons = [f"{r.row.name}: {r.error}" for r in recordings if r.error][:3]
+            sizes = design.group_sizes([r.row for r in recordings])
+            text = f"The group {name!r} has fewer than 2 usable subjects."
+            raise InputError(" ".join([text, sizes, *reasons]))
 
 
-def _equal_length(recordings: list[_Recording], pair: tuple[str, str], beats: int | None) -> int:
+def _equal_length(recordings: list[_Recording], groups: list[str], beats: int | None) -> int:
     """Choose the number of beats, and leave out the recordings that have fewer."""
     sound = [(r, r.about["n_available"]) for r in recordings if not r.error]
     advice = ""
     if beats is None:  # One stub of a file must not cut all the others down to its size.
-        usual = {g: np.median([n for r, n in sound if r.row.group == g]) for g in pair}
+        usual = {g: np.median([n for r, n in sound if r.row.group == g]) for g in groups}
         enough = [n for r, n in sound if 2 * n >= usual[r.row.group] and n >= FEWEST_BEATS]
         beats = min(enough, default=FEWEST_BEATS)
         advice = " To keep it, lower beats (--beats)."
     for recording, count in sound:
         if count < beats:
             recording.error = f"It has {count:,} usable beats, and {beats:,} are needed."
-            recording.error += advice * (count >= FEWEST_BEATS)
+            if count >= FEWEST_BEATS:
+                recording.error += advice
     return beats
 
 
@@ -286,54 +297,60 @@ def _measure(recording: _Recording, beats: int) -> None:
 def _subjects(
     recordings: list[_Recording],
     covariates: pd.DataFrame,
-    pair: tuple[str, str],
+    groups: list[str],
     paired: bool,
-    doubts: list[tuple[str, str]],
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+    doubts: list[Doubt],
+) -> dict[str, pd.DataFrame]:
     """Return a table for each group, with a row for each subject: the mean of their records."""
     values = pd.DataFrame([r.values for r in recordings]).join(covariates)
-    tables = []
-    for name in pair:
+    tables = {}
+    for name in groups:
         mine = [at for at, r in enumerate(recordings) if r.row.group == name and not r.error]
         owners = np.array([recordings[at].row.subject for at in mine])
         people = values.iloc[mine].groupby(owners, sort=False)
-        tables.append(people.mean().assign(n_records=people.size()))
-    a, b = tables
+        tables[name] = people.mean().assign(n_records=people.size())
     if not paired:
-        return a, b
-    both = a.index.intersection(b.index, sort=False)
-    if alone := list(a.index.symmetric_difference(b.index)):
-        doubts.append(("unpaired", f"Left out for lack of one state: {_some(alone)}."))
-    if both.size < 2:
-        raise InputError(f"{both.size} of the subjects can be measured in both states; 2 must be.")
-    return a.loc[both], b.loc[both]
+        return tables
+    states = Counter(subject for table in tables.values() for subject in table.index)
+    if lacking := sorted(subject for subject in states if states[subject] < len(groups)):
+        doubts.append(("unpaired", f"Left out where they lack a state: {some(lacking)}."))
+    kept = pd.Index([subject for subject in states if states[subject] > 1])
+    return {name: table.loc[kept[kept.isin(table.index)]] for name, table in tables.items()}
 
 
-def _contrasts(
-    a: pd.DataFrame,
-    b: pd.DataFrame,
+def _all_pairs(
+    people: dict[str, pd.DataFrame],
     names: list[str],
+    reasons: dict[str, str],
+    covariates: list[str],
     paired: bool,
-    recordings: list[_Recording],
-    doubts: list[tuple[str, str]],
-) -> tuple[pd.DataFrame, dict[str, str]]:
-    found, skipped = {}, {}
-    for name in names:
-        why = next((r.skipped[name] for r in recordings if name in r.skipped), "")
-        try:
-            found[name] = statistics.contrast(a[name], b[name], paired=paired)
-        except InputError as error:
-            skipped[name] = why or str(error)
-            continue
-        if lacking := len(a) + len(b) - found[name]["n_a"] - found[name]["n_b"]:
-            text = (
-                f"{name} leaves out {lacking // (1 + paired)} of the subjects, who may differ from "
-                f"the rest. The first reason: {why}"
-            )
-            doubts.append(("missing", text))
-    if not found:
-        raise InputError(f"No measure can be compared. {names[0]}: {skipped[names[0]]}")
-    return pd.DataFrame.from_dict(found, orient="index"), skipped
+    doubts: list[Doubt],
+    notes: list[str],
+) -> tuple[xr.Dataset, dict[str, str]]:
+    """Compare each pair of groups, and say why any measure is missing from the table."""
+    tables, skipped, used = {}, {}, []
+    for pair in combinations(people, 2):
+        a, b = (people[name] for name in pair)
+        if paired:
+            a, b = a.align(b, join="inner", axis=0)
+            if len(a) < 2:
+                raise InputError(f"Fewer than 2 subjects are usable in both {' and '.join(pair)}.")
+        found = {}
+        for name in names:
+            try:
+                found[name] = statistics.contrast(a[name], b[name], paired=paired)
+            except InputError as error:
+                skipped[name] = reasons.get(name, str(error))
+        if len(skipped) == len(names):
+            raise InputError(f"No measure can be compared. {names[0]}: {skipped[names[0]]}")
+        table = pd.DataFrame.from_dict(found, orient="index")
+        used += _adjust(table, a, b, covariates, paired, notes)
+        doubts += imbalances(a, b, pair, covariates, paired)
+        tables[" - ".join(pair)] = table.rename_axis("measure").to_xarray()
+    compared = [name for name in names if name not in skipped]
+    whole = xr.concat([one.sel(measure=compared) for one in tables.values()], "pair")
+    whole = whole.assign_coords(pair=list(tables)).assign_attrs(covariates=_headings(used))
+    return whole.squeeze("pair", drop=True) if len(tables) == 1 else whole, skipped
 
 
 def _adjust(
@@ -349,15 +366,17 @@ def _adjust(
         data, group = a - b, np.ones(len(a))
         if steady := [name for name in covariates if not (data[name].abs() > 0).any()]:
             notes.append(
-                f"Pairing already allows for {_some(_headings(steady))}: the same in both states."
+                f"Pairing already allows for {some(_headings(steady))}: the same in both states."
             )
         covariates = [name for name in covariates if name not in steady]
         others = data[covariates].to_numpy()
     else:
         data, group = pd.concat([a, b]), np.repeat([1.0, 0.0], [len(a), len(b)])
+        # A factor that was averaged over, such as pre and post, is the same for everyone.
+        covariates = [name for name in covariates if data[name].nunique() != 1]
         others = np.column_stack([np.ones(len(data)), data[covariates] - data[covariates].mean()])
     if lacking := list(data.index[data[covariates].isna().any(axis=1)]):
-        notes.append(f"For lack of a covariate, the adjustment leaves out {_some(lacking)}.")
+        notes.append(f"For lack of a covariate, the adjustment leaves out {some(lacking)}.")
     reasons: dict[str, list[str]] = {}
     for name in table.index.difference(covariates, sort=False) if covariates else ():
         try:
@@ -365,8 +384,8 @@ def _adjust(
             table.loc[name, list(found)] = list(found.values())
         except InputError as error:
             reasons.setdefault(str(error), []).append(name)
-    notes += [f"No adjustment of {_some(names)}: {why}." for why, names in reasons.items()]
-    return _headings(covariates)
+    notes += [f"No adjustment of {some(names)}: {why}." for why, names in reasons.items()]
+    return covariates
 
 
 def _headings(covariates: list[str]) -> list[str]:
@@ -374,21 +393,22 @@ def _headings(covariates: list[str]) -> list[str]:
     return list(dict.fromkeys(name.partition(" = ")[0] for name in covariates))
 
 
-def _record_doubts(recordings: list[_Recording]) -> Iterator[tuple[str, str]]:
-    if doubted := [r for r in recordings if r.doubts and not r.error]:
-        names = _some([r.row.name for r in doubted])
-        yield "record", f"There are doubts about {names}. The first: {doubted[0].doubts[0]}"
+def _record_doubts(recordings: list[_Recording]) -> Iterator[Doubt]:
+    yield from (("left_out", f"{r.row.name} is left out: {r.error}") for r in recordings if r.error)
+    for kind in ("stop", "record"):
+        if doubted := [r for r in recordings if kind in r.doubts.values() and not r.error]:
+            names = some([r.row.name for r in doubted])
+            first = next(text for text, its in doubted[0].doubts.items() if its == kind)
+            yield kind, f"There are doubts about {names}. The first: {first}"
 
 
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
-
-
-def _as_dataset(a: pd.DataFrame, b: pd.DataFrame, pair: tuple[str, str]) -> xr.Dataset:
-    both = pd.concat([a, b])
-    labels = {"subject": both.index.tolist(), "group": [pair[0]] * len(a) + [pair[1]] * len(b)}
-    variables = {name: ("row", both[name].to_numpy()) for name in both}
-    return xr.Dataset(variables, {key: ("row", text) for key, text in labels.items()})
+def _as_dataset(people: dict[str, pd.DataFrame], columns: list[str]) -> xr.Dataset:
+    every = pd.concat(people.values())
+    group = [name for name, table in people.items() for _ in table.index]
+    variables = {name: ("row", every[name].to_numpy()) for name in map(str, columns)}
+    return xr.Dataset(
+        variables, {"subject": ("row", every.index.tolist()), "group": ("row", group)}
+    )
 
 
 def _describe(recording: _Recording) -> dict[str, Any]:
@@ -400,5 +420,5 @@ def _describe(recording: _Recording) -> dict[str, Any]:
         "status": "error" if recording.error else "ok",
         "error": recording.error,
         **recording.about,
-        "warnings": list(dict.fromkeys(recording.doubts)),
+        "warnings": list(recording.doubts),
     }

@@ -11,6 +11,18 @@ from nlcorr.methods.groups import signed_rank
 CHECKS = ("tick_ms", "percent_removed", *CAUSES)
 """What is known of each subject besides the measures. A cause is the share of their records."""
 
+_MISSING_CODES = (-9999, -999, -99, -9, -1, 99, 999, 9999)
+
+
+def missing_codes(covariates: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    """Yield a warning for each common code for no value that lies well outside its column."""
+    for name, values in covariates.items():
+        coded = values.isin(_MISSING_CODES)
+        low, high = values[~coded].min(), values[~coded].max()
+        for code in values[coded & ((values - (low + high) / 2).abs() > high - low)].unique():
+            text = f"{name} is {code:g} in the sheet, and otherwise from {low:g} to {high:g}."
+            yield "missing_code", f"{text} If that stands for no value, empty the cell."
+
 
 def imbalances(
     a: pd.DataFrame, b: pd.DataFrame, names: Sequence[str], covariates: Sequence[str], paired: bool
@@ -44,7 +56,9 @@ def imbalances(
         )
         yield "cleaning", text
     if differ("mean_hr", 3):
-        remedy = "" if "mean_hr" in covariates else " The covariate mean_hr shows what is left."
+        remedy = " The covariate mean_hr shows what is left."
+        if "mean_hr" in covariates or _extrapolates(a["mean_hr"], b["mean_hr"], paired):
+            remedy = ""
         text = (
             f"The heart rates differ: {both('mean_hr', '{:.0f} bpm')}. Most measures move with "
             f"heart rate, and equal numbers of beats now cover unequal times.{remedy}"
@@ -58,16 +72,11 @@ def imbalances(
             )
             yield f"cause_{cause}", text
     for name in covariates:
-        if paired and _one_way(a[name] - b[name]):
+        if _extrapolates(a[name], b[name], paired):
             text = (
-                f"{name} changes the same way in every subject, so no adjustment can be trusted to "
-                "tell its effect from the state's."
-            )
-            yield "covariate", text
-        if not paired and _apart(a[name], b[name]):
-            text = (
-                f"The groups do not overlap in {name} (the mean is {both(name, '{:.3g}')}), so no "
-                "adjustment can be trusted to tell its effect from the group's."
+                f"Adjusting for {name} is an extrapolation: its mean is {both(name, '{:.3g}')}, "
+                "and few or no subjects bridge that gap. The adjusted differences rest on a "
+                "straight line continued beyond the data."
             )
             yield "covariate", text
         limit = {"age": 10, "sex": 0, "gender": 0}.get(name.split(" ")[0].casefold(), np.inf)
@@ -77,6 +86,17 @@ def imbalances(
                 "different people with the same numbers, set paired=False (--unpaired)."
             )
             yield "pairing", text
+
+
+def _extrapolates(a: pd.Series, b: pd.Series, paired: bool) -> bool:
+    """Tell whether equal values of a covariate lie beyond the data, or at their edge.
+
+    The edge is where the adjustment doubles the variance of the difference: a mean change of one
+    SD of the changes, or groups two SDs apart.
+    """
+    if paired:
+        return _one_way(a - b) or abs((a - b).mean()) > (a - b).std()
+    return _apart(a, b) or abs(a.mean() - b.mean()) > 2 * np.sqrt((a.var() + b.var()) / 2)
 
 
 def _apart(a: pd.Series, b: pd.Series) -> bool:

@@ -2,9 +2,13 @@
 
 import math
 import textwrap
+from collections import Counter
 from dataclasses import dataclass
+from itertools import combinations
+from string import ascii_uppercase
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from nlcorr.analysis.compare_statistics import FIELDS
@@ -15,9 +19,12 @@ from nlcorr.methods.ordinary import ORDINARY
 FORMAT_VERSION = 1
 """Of the JSON and CSV output. It rises when a field is renamed, removed or changes meaning."""
 
+LATER_MEASURES: dict[str, str] = {}
+"""Those that must not move the corrected p-values of the others; see the notes of ``compare``."""
+
 MEASURES = {
     **{
-        name: label.replace("α", "alpha") + f" ({unit})" * bool(unit)
+        name: (f"{label} ({unit})" if unit else label).replace("α", "alpha")
         for name, (label, unit) in ORDINARY.items()
     },
     "delta": "Nonlinearity Delta",
@@ -28,6 +35,7 @@ MEASURES = {
     },
     "entropy_kw": "Kurths-Wessel entropy",
     "entropy_base_scale": "Base-scale entropy",
+    **LATER_MEASURES,
 }
 """The measures that are compared, with their labels."""
 
@@ -49,10 +57,11 @@ class Comparison:
     """
 
     table: xr.Dataset
-    """The statistics over ``measure``, with the settings in ``attrs``. ``a`` is the first group."""
+    """The statistics over ``measure``, with the settings in ``attrs``. ``a`` is the first group.
+    With three or more groups there is also a dimension ``pair``, such as ``"rest - task"``."""
     subjects: xr.Dataset
     """Each subject's measures, checks and covariates, with the coordinates ``subject`` and
-    ``group``. In a paired comparison the subjects come in the same order in both groups."""
+    ``group``. In a paired comparison the subjects come in the same order in every group."""
     records: list[dict[str, Any]]
     """What became of each row of the sheet."""
     skipped: dict[str, str]
@@ -75,12 +84,17 @@ class Comparison:
 
     @property
     def groups(self) -> tuple[str, ...]:
-        """The two groups. Every difference is the first minus the second."""
+        """The groups. Every difference is an earlier one minus a later one."""
         return tuple(self.table.attrs["groups"])
 
     @property
+    def letters(self) -> dict[str, str]:
+        """The letter that stands for each group in the tables."""
+        return dict(zip(self.groups, ascii_uppercase, strict=False))
+
+    @property
     def paired(self) -> bool:
-        """Whether the groups are the same people in two states."""
+        """Whether the groups are the same people in several states."""
         return bool(self.table.attrs["paired"])
 
     @property
@@ -96,69 +110,96 @@ class Comparison:
     @property
     def design(self) -> str:
         """Who was compared, and on how many beats."""
-        a, b = self.groups
-        m, n = (int((self.subjects["group"] == name).sum()) for name in self.groups)
-        who = f"{m} subjects in {a} (A) against {n} others in {b} (B)"
-        if self.paired:
-            who = f"The same {m} subjects in {a} (A) and in {b} (B)"
+        sizes = Counter(self.subjects["group"].values.tolist())
+        who = [f"{sizes[name]} in {name} ({letter})" for name, letter in self.letters.items()]
+        text = f"The same subjects, paired: {', '.join(who)}."
+        if not self.paired:
+            text = f"Different subjects: {' against '.join(who)}."
         count = int(self.subjects["n_records"].sum())
-        averaged = " A subject's records in one group are averaged." * (count > m + n)
-        return f"{who}: the first {self.beats:,} clean beats of each of {count} records.{averaged}"
+        text += f" The first {self.beats:,} clean beats of each of {count} records are measured."
+        if count > sizes.total():
+            text += " A subject's records in one group are averaged."
+        if covariates := ", ".join(self.table.attrs["covariates"]):
+            text += f" The adjusted differences allow for {covariates}."
+        return text
 
     @property
     def key(self) -> str:
         """How to read the tables."""
-        count, test = len(self.measures), self.table.attrs["test"]
         words = (
             "d is the mean change over the SD of the changes, and AUC the chance that a person's "
-            "own value is higher in A"
+            "own value is higher in the first state"
             if self.paired
-            else "d is the difference over the pooled SD, and AUC the chance that someone in A has "
-            "a higher value than someone in B"
+            else "d is the difference over the pooled SD, and AUC the chance that someone in the "
+            "first group has a higher value than someone in the second"
         )
-        corrected = f", corrected for {count} measures by Holm's method" * (count > 1)
-        return f"{words}. Brackets hold 95% intervals, each on its own. p: {test}-test{corrected}."
+        text = f"{words}. Brackets hold 95% intervals, each on its own. "
+        text += f"p: {self.table.attrs['test']}-test"
+        if (count := self.table["p_value"].size) > 1:
+            text += f", corrected for {count} tests by Holm's method"
+        if apart := [n for n in self.table.attrs.get("corrected_apart", ()) if n in self.measures]:
+            text += f" (Bonferroni's for {' and '.join(apart)}, which the others do not count)"
+        return f"{text}."
 
     @property
     def verdict(self) -> str:
         """What the comparison does and does not show, in plain words."""
-        table, count = self.table.to_dataframe(), len(self.measures)
-        among = "The measure" if count == 1 else f"Of {count} measures, {{}}"
-        clear = table.index[table["p_corrected"] <= LEVEL]
+        table, count = self._rows(), len(self.measures)
+        clear = table[table["p_corrected"] <= LEVEL]
         if clear.empty:
             reach = table[["effect_size_low", "effect_size_high"]].abs().max(axis=None)
             text = (
-                f"{among.format('none')} {'does not differ' if count == 1 else 'differs'} beyond "
-                "chance. That does not show that the groups are alike: the intervals allow "
-                f"effects of up to d = {reach:.1f}."
+                "No difference is beyond chance. That does not show that the groups are alike: "
+                f"the intervals allow effects of up to d = {reach:.1f}."
             )
         else:
-            text = f"{among.format(clear.size)} differ{'s' * (clear.size == 1)} beyond chance: "
-            text += f"{', '.join(map(_name, clear))}.{_against_ordinary(table, clear)}"
+            among = f"Of {count} measures, {clear.index.nunique()}" if count > 1 else "The measure"
+            verb = "differs" if clear.index.nunique() == 1 else "differ"
+            text = f"{among} {verb} beyond chance: {_findings(clear, 'difference')}."
+            if len(self.groups) == 2:
+                text += _against_ordinary(table, clear.index)
         if table["adjusted"].notna().any():
-            left = ", ".join(map(_name, table.index[table["adjusted_p_corrected"] <= LEVEL]))
-            text += f" At equal {', '.join(self.table.attrs['covariates'])}, "
-            text += f"these differ: {left}." if left else "none differs beyond chance."
-        read = " Read the warnings first." * bool(self.doubts)
-        return f"{text}{read} A difference names no cause, and is no diagnosis."
+            left = _findings(table[table["adjusted_p_corrected"] <= LEVEL], "adjusted")
+            text += f" At equal {', '.join(self.table.attrs['covariates'])}"
+            if "covariate" in dict(self.doubts):
+                text += " (an extrapolation)"
+            text += f", these differ: {left}." if left else ", none differs beyond chance."
+        if self.doubts:
+            text += " Read the warnings first."
+        return f"{text} A difference names no cause, and is no diagnosis."
 
-    def tables(self) -> list[Table]:
-        """Return the differences, and then the effects, as headings and rows of text."""
-        adjusted = bool(self.table["adjusted"].notnull().any())
-        first: Table = (["Measure", "A", "B", "A - B", "p"], [])
+    def _rows(self) -> pd.DataFrame:
+        """Return a row for each measure and pair, with the pair's letters in ``a`` and ``b``."""
+        pairs = list(combinations(self.letters.values(), 2))
+        rows = self.table.to_dataframe(sorted(map(str, self.table.dims))).reset_index()
+        rows[["a", "b"]] = pairs * len(self.measures)
+        return rows.set_index("measure")
+
+    def tables(self, *, spread: bool = False) -> list[Table]:
+        """Return the differences, the effects and any adjusted differences, as headings and rows.
+
+        With ``spread``, each mean is followed by its SD.
+        """
+        many = len(self.groups) > 2
+        means = ["First", "Second"] if many else ["A", "B"]
+        minus = "Difference" if many else "A - B"
+        first: Table = (["Measure", *(f"{m} (SD)" if spread else m for m in means), minus, "p"], [])
         second: Table = (["Measure", "Effect size d", "AUC"], [])
-        third: Table = (["Measure", "Adjusted A - B", "p"], [])
-        for name, row in self.table.to_dataframe().iterrows():
+        third: Table = (["Measure", f"{minus}, adjusted", "p"], [])
+        for name, row in self._rows().iterrows():
             # Two significant digits of the interval's width.
             places = max(0, 1 - math.floor(math.log10(row.difference_high - row.difference_low)))
-            means = [f"{row[key]:.{places}f}" for key in ("mean_a", "mean_b")]
-            label, difference = MEASURES[name], _interval(row, "difference", places)
-            first[1].append([label, *means, difference, _p(row.p_corrected)])
+            form = f"{{0:z.{places}f}} ({{1:.{places}f}})" if spread else f"{{0:z.{places}f}}"
+            means = [form.format(row[f"mean_{k}"], row[f"sd_{k}"]) for k in "ab"]
+            label = f"{MEASURES[name]} {row.a}-{row.b}" if many else MEASURES[name]
+            first[1].append(
+                [label, *means, _interval(row, "difference", places), _p(row.p_corrected)]
+            )
             second[1].append([label, _interval(row, "effect_size", 2), _interval(row, "auc", 2)])
             third[1].append(
                 [label, _interval(row, "adjusted", places), _p(row.adjusted_p_corrected)]
             )
-        return [first, second, third][: 2 + adjusted]
+        return [first, second, third] if self.table["adjusted"].count() else [first, second]
 
     def remarks(self) -> list[str]:
         """Return the notes, after a line on each reason for which measures were skipped."""
@@ -170,12 +211,16 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain data for JSON, with None for a missing number."""
-        results = self.table.to_dataframe()[list(FIELDS)].to_dict("index")
+        pairs = []
+        for (a, b), rows in self._rows().groupby(["a", "b"]):
+            found = {name: _plain(row) for name, row in rows[list(FIELDS)].to_dict("index").items()}
+            group_a, group_b = (self.groups[ascii_uppercase.index(k)] for k in (a, b))
+            pairs.append({"group_a": group_a, "group_b": group_b, "measures": found})
         people = self.subjects.to_dataframe().to_dict("records")
         return {
             "format_version": FORMAT_VERSION,
             "settings": dict(self.table.attrs),
-            "measures": {name: _plain(row) for name, row in results.items()},
+            **({"measures": found} if len(pairs) == 1 else {"pairs": pairs}),
             "skipped": dict(self.skipped),
             "warnings": [{"kind": kind, "text": text} for kind, text in self.doubts],
             "notes": list(self.notes),
@@ -196,6 +241,14 @@ class Comparison:
 
 def _name(measure: str) -> str:
     return MEASURES[measure].partition(" (")[0]
+
+
+def _findings(rows: pd.DataFrame, key: str) -> str:
+    """Name each measure, with the direction of each of its differences."""
+    found: dict[str, list[str]] = {}
+    for name, row in rows.iterrows():
+        found.setdefault(_name(name), []).append(f"{row.a} {'>' if row[key] > 0 else '<'} {row.b}")
+    return ", ".join(f"{name} ({', '.join(signs)})" for name, signs in found.items())
 
 
 def _against_ordinary(table: Any, clear: Any) -> str:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats
@@ -72,6 +73,13 @@ def adjusted(y: Floats, group: Floats, covariates: Floats) -> dict[str, float]:
         "adjusted_p_value": 2 * stats.t.sf(abs(estimate) / error, df),
         "n_adjusted": y.size,
     }
+
+
+def corrected(p: xr.DataArray, apart: list[str]) -> xr.DataArray:
+    """Apply Holm's correction to all p-values, or Bonferroni's to the measures that stand apart."""
+    together = ~p["measure"].isin(apart)
+    stepped = holm(p.where(together).values.ravel()).reshape(p.shape)
+    return p.copy(data=stepped).where(together, (p * p.count()).clip(max=1))
 
 
 def holm(p: Floats) -> Floats:

@@ -1,9 +1,11 @@
 """Read the sheet that says which recording belongs to whom, and to which group."""
 
 import os
+import re
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +28,17 @@ _HEADINGS = {
     "stop": ("stop", "stop time", "end", "end time"),
 }
 _SUMMARIES = ("", "total", "totals", "sum", "mean", "average", "median", "sd")
-_MOST_CATEGORIES = 5
+MOST_CATEGORIES = 5
+"""A column with more different entries than this is not a factor, such as sex or posture."""
+
+_WORKSHEET = ("sheet", "worksheet", "sheet name")
+_LABEL = r"id|no|nr|num|number|code|name"
+_PERSON = (
+    r"(sub|subj|subject|participant|patient|person|volunteer|proband|athlete|animal|pid|name)s?"
+    rf"( ({_LABEL}))?"
+)
+_QUANTITY = r"\b(age|years|weight|mass|height|bmi|dose)\b"  # Matched groups may share these.
+_MOST_PEOPLE = 0.75  # The share with the usual number of records, which allows for drop-outs.
 
 
 @dataclass(frozen=True)
@@ -41,16 +53,21 @@ class Row:
     stop: str
     cells: dict[str, str]
     """The other columns, by heading."""
+    sheet: str
+    """The worksheet, if the file is a workbook and the row names one."""
 
 
-def read_sheet(source: Any, *, encoding: str | None = None) -> list[Row]:
+def read_sheet(
+    source: Any, *, encoding: str | None = None, by: str | None = None, subject: str | None = None
+) -> list[Row]:
     """Read a table's file, a DataFrame, or what one is made from.
 
     A relative path is taken from the sheet's folder or, if nothing is there, the working folder.
+    ``by`` and ``subject`` name the columns of the groups and of the subjects.
     """
     header, rows = _cells(source, encoding)
     folder = Path(source).expanduser().parent if isinstance(source, str | os.PathLike) else Path()
-    place, units = _find_columns(header)
+    place, units = _find_columns(header, {"group": by, "subject": subject})
     columns = {key: [row[at] for row in rows] for key, at in place.items()}
     groups = _labels(columns["group"])
     subjects = _labels(columns.get("subject", [""] * len(rows)))
@@ -66,12 +83,58 @@ def read_sheet(source: Any, *, encoding: str | None = None) -> list[Row]:
             name += f" ({known})"
         start, stop = (_text(columns[k][at]) if k in place else "" for k in ("start", "stop"))
         start, stop = _with_unit(start, units.get("start")), _with_unit(stop, units.get("stop"))
-        subject = subjects[at] if any(subjects) else name
+        owner = subjects[at] if any(subjects) else name
         cells = {heading: _text(row[i]) for heading, i in others.items()}
-        found.append(Row(name, data, groups[at], subject, start, stop, cells))
+        sheet = next((cells[heading] for heading in cells if words(heading) in _WORKSHEET), "")
+        if sheet and name.lower().endswith((".xlsx", ".xlsm")):
+            name += f" [{sheet}]"
+        else:
+            sheet = ""
+        found.append(Row(name, data, groups[at], owner, start, stop, cells, sheet))
     if not found:
         raise InputError("The sheet has no rows under its headings; list one recording a row.")
+    # A workbook is one person, unless it has several worksheets in one group.
+    if not any(subjects) and len({(row.subject, row.group) for row in found}) < len(found):
+        return [replace(row, subject=row.name) for row in found]
     return found
+
+
+def column(rows: Sequence[Row], heading: str) -> list[str]:
+    """Return one of the other columns, with one spelling for each entry and "" for none."""
+    return _labels(["" if _empty(row.cells[heading]) else row.cells[heading] for row in rows])
+
+
+def names_people(heading: str, rows: Sequence[Row]) -> bool:
+    """Tell whether both its name and its entries say that a column holds the subjects."""
+    return bool(re.fullmatch(_PERSON, words(heading))) and _repeats_evenly(heading, rows)
+
+
+def is_identifier(heading: str, rows: Sequence[Row]) -> bool:
+    """Tell whether a column labels people or records, by its name or by its entries."""
+    name, kinds = words(heading), set(column(rows, heading)) - {""}
+    decimals = any(re.fullmatch(r"-?\d*[.,]\d+", kind) for kind in kinds)
+    if len(kinds) < 3 or decimals or re.search(_QUANTITY, name):
+        return False
+    if re.fullmatch(_PERSON, name):
+        return True
+    if len(kinds) > MOST_CATEGORIES:
+        numbers = {int(kind) for kind in kinds if kind.isdecimal()}
+        in_sequence = len(numbers) == len(rows) == max(numbers) - min(numbers) + 1
+        if in_sequence or re.search(rf"\b({_LABEL})$", name):
+            return True
+    return _repeats_evenly(heading, rows)
+
+
+def _repeats_evenly(heading: str, rows: Sequence[Row]) -> bool:
+    """Tell whether a column, unlike the subjects, gives most of its entries equally many rows."""
+    labels = column(rows, heading)
+    counts = Counter(filter(None, labels))
+    if len(counts) < 3 or len({row.subject for row in rows}) < len(rows):
+        return False
+    ((size, often),) = Counter(counts.values()).most_common(1)
+    once_a_group = len(set(zip(labels, (row.group for row in rows), strict=True))) == len(rows)
+    no_factor = once_a_group or len(counts) > MOST_CATEGORIES
+    return no_factor and size > 1 and often >= _MOST_PEOPLE * len(counts)
 
 
 def seconds(text: str) -> float | None:
@@ -99,11 +162,10 @@ def read_covariates(
     notes = []
     for name in headings if wanted is None else wanted:
         heading = headings[name.casefold()]
-        cells = [row.cells[heading] for row in rows]
-        if wanted is None and (reason := _no_covariate(cells)):
+        if wanted is None and (reason := _no_covariate(heading, rows)):
             notes.append(f"The column {quote(heading)} is not used as a covariate: {reason}.")
         else:
-            table |= _as_numbers(heading, cells, rows)
+            table |= _as_numbers(heading, rows)
     return pd.DataFrame(table, index=range(len(rows)), dtype=float), notes
 
 
@@ -125,7 +187,9 @@ def _cells(source: Any, encoding: str | None) -> tuple[list[str], list[list[Any]
     return [str(key).strip() for key in source], [list(row) for row in zip(*columns, strict=True)]
 
 
-def _find_columns(header: list[str]) -> tuple[dict[str, int], dict[str, str]]:
+def _find_columns(
+    header: list[str], chosen: dict[str, str | None]
+) -> tuple[dict[str, int], dict[str, str]]:
     """Return where each known column is, and the unit of time that its heading states."""
     names, units = [], []
     for heading in header:
@@ -137,13 +201,14 @@ def _find_columns(header: list[str]) -> tuple[dict[str, int], dict[str, str]]:
             raise InputError(f"The sheet has two columns called {quote(heading)}; rename one.")
     place = {}
     for key, spellings in _HEADINGS.items():
-        if known := [name for name in spellings if name in names]:
+        wanted = chosen.get(key)
+        if known := [name for name in ([words(wanted)] if wanted else spellings) if name in names]:
             place[key] = names.index(known[0])
-        elif key in ("file", "group"):
+        elif wanted or key in ("file", "group"):
             raise InputError(
-                f"The sheet has no column {key!r}; its headings are "
-                f"{', '.join(map(quote, header[:8]))}. It needs 'file' and 'group', and may have "
-                "'subject', 'start', 'stop' and covariates."
+                f"The sheet has no column {wanted or key!r}; its headings are "
+                f"{', '.join(map(quote, header[:8]))}. It needs 'file' and 'group' (or another, "
+                "named with --by), and may have 'subject', 'start', 'stop' and covariates."
             )
     return place, {key: units[at] for key, at in place.items()}
 
@@ -177,17 +242,20 @@ def _locate(name: str, folder: Path) -> Path:
     return next((place for place in places if os.path.exists(place)), places[1])
 
 
-def _no_covariate(cells: list[str]) -> str | None:
-    filled = [cell for cell in cells if not _empty(cell)]
+def _no_covariate(heading: str, rows: Sequence[Row]) -> str | None:
+    cells = column(rows, heading)
+    filled = list(filter(None, cells))
+    if words(heading) in _WORKSHEET and any(row.sheet for row in rows):
+        return "it names worksheets"
     if 2 * len(filled) <= len(cells):
         return "half or more of it is empty"
-    if len(kinds := set(_labels(filled))) == 1:
+    if len(kinds := set(filled)) == 1:
         return "it never varies"
     if filled in ([str(i + first) for i in range(len(cells))] for first in (0, 1)):
         return "it numbers the rows"
-    if not _numeric(filled) and len(kinds) > min(_MOST_CATEGORIES, len(cells) // 2):
+    if not _numeric(filled) and len(kinds) > min(MOST_CATEGORIES, len(cells) // 2):
         return "it holds neither numbers nor a few categories"
-    return None
+    return "it identifies people or records" if is_identifier(heading, rows) else None
 
 
 def _empty(cell: str) -> bool:
@@ -199,7 +267,8 @@ def _numeric(cells: list[str]) -> bool:
     return kinds.count("number") > kinds.count("text") + kinds.count("time")
 
 
-def _as_numbers(heading: str, cells: list[str], rows: Sequence[Row]) -> dict[str, Any]:
+def _as_numbers(heading: str, rows: Sequence[Row]) -> dict[str, Any]:
+    cells = [row.cells[heading] for row in rows]
     if _numeric(cells):
         for row, cell in zip(rows, cells, strict=True):
             if cell_type(cell) not in ("number", "missing"):
@@ -212,7 +281,6 @@ def _as_numbers(heading: str, cells: list[str], rows: Sequence[Row]) -> dict[str
         except InputError as error:
             raise InputError(f"In the column {quote(heading)}, {error}") from None
         return {heading: values}
-    labels = np.array(_labels(cells))
-    missing = np.array([_empty(cell) for cell in cells])
-    kinds = list(dict.fromkeys(labels[~missing]))
-    return {f"{heading} = {k}": np.where(missing, np.nan, labels == k) for k in kinds[1:]}
+    labels = np.array(column(rows, heading))
+    kinds = list(dict.fromkeys(filter(None, labels)))
+    return {f"{heading} = {k}": np.where(labels == "", np.nan, labels == k) for k in kinds[1:]}

@@ -1,4 +1,4 @@
-"""Compare two groups of recordings, or the same people in two states."""
+"""Compare groups of recordings, or the same people in several states."""
 
 import argparse
 import json
@@ -7,14 +7,14 @@ import warnings
 
 from nlcorr import __version__
 from nlcorr.analysis.compare import FEWEST_BEATS, compare
-from nlcorr.analysis.compare_result import FORMAT_VERSION, MEASURES, Comparison
+from nlcorr.analysis.compare_result import FORMAT_VERSION, LATER_MEASURES, MEASURES, Comparison
 from nlcorr.analysis.compare_statistics import FIELDS
 from nlcorr.analysis.export import csv_line
 from nlcorr.analysis.text import printable
 from nlcorr.cli.analyze import CLEANING, READING, add_reading_options, check_reading, page_path
 from nlcorr.errors import InputError, ReliabilityWarning
 
-_DESIGN = ("groups", "paired", "beats", "measures", "covariates")
+_DESIGN = ("groups", "by", "subject", "paired", "beats", "measures", "covariates")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,25 +24,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "table",
         metavar="SHEET",
-        help="a table with the columns file and group; optionally subject, start, stop and "
+        help="a table with the columns file and group; optionally subject, start, stop, sheet and "
         "covariates such as age",
     )
 
     output = parser.add_argument_group("output")
     add = output.add_mutually_exclusive_group().add_argument
     add("--json", action="store_true", help="print JSON, with every subject's measures")
-    add("--csv", action="store_true", help="print CSV, with a row for each measure")
+    add("--csv", action="store_true", help="print CSV, with a row for each measure and pair")
     add = output.add_argument
     add("--report", type=page_path, metavar="OUT.html", help="also write a page with figures")
     add("--quiet", action="store_true", help="show no progress")
 
     design = parser.add_argument_group("comparison")
     add = design.add_mutually_exclusive_group().add_argument
-    add("--paired", action="store_true", help="the same people in both (default: detected)")
+    add("--paired", action="store_true", help="the same people in each (default: detected)")
     add("--unpaired", dest="paired", action="store_false", help="different people, however named")
     parser.set_defaults(paired=None)
     add = design.add_argument
     add("--groups", nargs=2, metavar=("A", "B"), help="which two; differences are A minus B")
+    add("--among", dest="groups", nargs="+", metavar="GROUP", help="which three or more")
+    add("--by", metavar="COLUMN", help="the column that holds the groups (default: detected)")
+    add("--subject", metavar="COLUMN", help="the column that names the people (default: detected)")
     add("--beats", type=_beats, metavar="N", help="of each record (default: the shortest's)")
     add("--measures", nargs="+", choices=list(MEASURES), metavar="NAME", help="among %(choices)s")
     add(
@@ -80,12 +83,15 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _csv(result: Comparison) -> str:
-    found = result.to_dict()["measures"]
+    data, (a, b) = result.to_dict(), result.groups[:2]
+    pairs = data.get("pairs") or [{"group_a": a, "group_b": b, "measures": data["measures"]}]
+    # Readers may go by position, so later additions come last.
+    names = sorted([*result.measures, *result.skipped], key=lambda name: name in LATER_MEASURES)
     rows = [
         {
             "measure": name,
-            **dict(zip(("group_a", "group_b"), result.groups, strict=True)),
-            **found.get(name, dict.fromkeys(FIELDS)),
+            **{key: pair[key] for key in ("group_a", "group_b")},
+            **pair["measures"].get(name, dict.fromkeys(FIELDS)),
             "paired": int(result.paired),
             "beats": result.beats,
             "covariates": "; ".join(result.table.attrs["covariates"]),
@@ -93,7 +99,8 @@ def _csv(result: Comparison) -> str:
             "warnings": " ".join(dict.fromkeys(kind for kind, _ in result.doubts)),
             "format_version": FORMAT_VERSION,
         }
-        for name in (*found, *result.skipped)
+        for pair in pairs
+        for name in names
     ]
     return csv_line(rows[0]) + "".join(csv_line(row.values()) for row in rows)
 

@@ -1,14 +1,17 @@
 """One self-contained page on what ``compare`` found, with every subject as a dot."""
 
+from itertools import combinations
+from typing import Any
+
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from nlcorr.analysis.compare_result import MEASURES, Comparison
+from nlcorr.analysis.compare_result import LEVEL, MEASURES, Comparison
 from nlcorr.analysis.text import printable
 from nlcorr.display import report
 from nlcorr.display.plots.subjects import plot_effects, plot_groups, plot_paired
 from nlcorr.display.report_figures import Picture
-from nlcorr.display.style import BLUE, RED, figure_of, subplots
+from nlcorr.display.style import figure_of, subplots
 
 
 def comparison_report(result: Comparison) -> str:
@@ -25,11 +28,11 @@ def comparison_report(result: Comparison) -> str:
     """
     with mpl.rc_context():
         dots, effects = map(report.figure, (_dots(result), _effects(result)))
-    differences, sizes, *adjusted = (report.table(*table) for table in result.tables())
+    differences, sizes, *adjusted = (report.table(*t) for t in result.tables(spread=True))
     parts = [
         report.tag("p", result.design),
-        report.tag("p", result.verdict, "verdict"),
         *(report.tag("p", f"Warning: {text}", "warning") for text in result.warnings),
+        report.tag("p", result.verdict, "verdict"),
         *(report.tag("h2", "Every subject"), dots),
         *(report.tag("h2", "The differences"), differences, report.tag("p", result.key, "small")),
         *(report.tag("h2", "The effects"), effects, sizes),
@@ -38,7 +41,18 @@ def comparison_report(result: Comparison) -> str:
         covariates = ", ".join(result.table.attrs["covariates"])
         parts += [report.tag("h2", f"At equal {covariates}"), *adjusted]
     parts += [report.tag("p", text, "small") for text in result.remarks()]
+    parts += [report.tag("h2", "Every record"), _records(result)]
     return report.page(parts, title=" against ".join(result.groups))
+
+
+def _records(result: Comparison) -> str:
+    rows = []
+    for r in result.records:
+        said = [f"Left out: {r['error']}"] if r["error"] else r["warnings"]
+        remarks = " ".join([*said, *r.get("assumptions", ())])
+        rows.append([r["file"], r["group"], r["subject"], str(r.get("n_available", "-")), remarks])
+    header = ["File", "Group", "Subject", "Clean beats", "Doubts and assumptions"]
+    return f'<div class="overview">{report.table(header, rows)}</div>'
 
 
 def plot_subjects(result: Comparison, measures: list[str] | None = None) -> Figure:
@@ -59,34 +73,39 @@ def plot_subjects(result: Comparison, measures: list[str] | None = None) -> Figu
     figure, grid = subplots(rows, columns, height=0.5 + 1.9 * rows, squeeze=False)
     labels = [printable(name) for name in result.groups]
     if max(map(len, labels)) > 10 or not "".join(labels).isascii():  # The font may lack them.
-        labels = ["A", "B"]
+        labels = list(result.letters.values())
     draw = plot_paired if result.paired else plot_groups
+    # A row for each subject, with NaN in the groups that they are not in.
+    people = result.subjects.to_dataframe().pivot(index="subject", columns="group")
     for name, ax in zip(names, grid.flat, strict=False):
-        p = result[name]["p_corrected"].item()
-        values, group = result.subjects[name].values, result.subjects["group"].values
-        by_group = [values[group == key] for key in result.groups]
-        draw(dict(zip(labels, by_group, strict=True)), ax=ax, color=[BLUE, RED])
-        ax.set_title(MEASURES[name] + " *" * (p <= 0.05), size=10)
+        by_group = [people[name, key].to_numpy() for key in result.groups]
+        draw(dict(zip(labels, by_group, strict=True)), ax=ax)
+        star = " *" if result[name]["p_corrected"].min() <= LEVEL else ""
+        ax.set_title(MEASURES[name] + star, size=10)
     for ax in grid.flat[len(names) :]:
         ax.remove()
     return figure
 
 
 def _dots(result: Comparison) -> Picture:
-    a, b = result.groups
-    joined = " A line joins a subject's two states." * result.paired
+    order = ", ".join(f"{name} ({letter})" for name, letter in result.letters.items())
+    joined = " A line joins a subject's states." if result.paired else ""
     return Picture(
         plot_subjects(result),
-        f"Each dot is a subject, and each bar a mean: {a} (A) on the left, {b} (B) on the right."
-        f"{joined} A star marks a corrected p of 0.05 or less. Each alpha is a DFA "
-        "exponent, over the scales given.",
-        "A panel for each measure, with the subjects of the two groups as two columns of dots.",
+        f"Each dot is a subject, and each bar a mean. From the left: {order}.{joined} A star "
+        "marks a corrected p of 0.05 or less. Each alpha is an exponent of detrended fluctuation "
+        "analysis (DFA), over the numbers of beats given.",
+        "A panel for each measure, with the subjects of each group as a column of dots.",
     )
 
 
 def _effects(result: Comparison) -> Picture:
-    ax = plot_effects({MEASURES[name]: result[name] for name in result.measures})
-    ax.set_xlabel("Effect size d, A minus B")
+    rows: dict[str, Any] = {MEASURES[name]: result[name] for name in result.measures}
+    if len(result.groups) > 2:
+        pairs = ["-".join(pair) for pair in combinations(result.letters.values(), 2)]
+        rows = {k: {p: row.isel(pair=i) for i, p in enumerate(pairs)} for k, row in rows.items()}
+    ax = plot_effects(rows)
+    ax.set_xlabel("Effect size d, first group minus second")
     return Picture(
         figure_of(ax),
         "Effect sizes with 95% intervals. These are not corrected, so where there is no effect, "

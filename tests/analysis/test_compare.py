@@ -1,11 +1,15 @@
 import warnings
+from functools import partial
+from itertools import combinations
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy import stats
 
 import nlcorr
 from nlcorr import InputError, ReliabilityWarning
+from nlcorr.analysis.compare_statistics import corrected
 
 
 def heart(seed, n=300, mean=0.8, sd=0.02):
@@ -60,7 +64,7 @@ def test_pairs_are_matched_by_name_and_a_subjects_records_are_averaged():
     x = sdnn(a)
     expected = stats.ttest_rel([x[:2].mean(), *x[2:5]], sdnn(b)[::-1])
     assert result.paired and result["sdnn"].p_value.item() == pytest.approx(expected.pvalue)
-    assert result.warnings == ["Left out for lack of one state: t."]
+    assert result.warnings == ["Left out where they lack a state: t."]
     assert "Pairing already allows for sex" in result.notes[0]
 
 
@@ -106,6 +110,40 @@ def test_bad_recordings_are_named_and_change_nothing_else(tmp_path):
         assert why in error
 
 
+@pytest.mark.parametrize("paired", [False, True])
+def test_three_groups_are_corrected_over_all_pairs_and_measures(paired):
+    groups = {"z": hearts(5, sd=0.03), "x": hearts(5, 10), "y": hearts(5, 20)}
+    sheet = [
+        {"file": rr, "state": name, "subject": "pqrst"[i], "age": 30 + i**2}
+        for name, records in groups.items()
+        for i, rr in enumerate(records)
+    ][:-1]
+    with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
+        result = nlcorr.compare(sheet, measures=["sdnn", "mean_hr"], paired=paired)
+    z, x, y = map(sdnn, groups.values())
+    if paired:  # The subject who lacks y still counts between z and x.
+        tests = [stats.ttest_rel(*pair) for pair in ((z, x), (z[:4], y[:4]), (x[:4], y[:4]))]
+    else:
+        tests = [stats.ttest_ind(*p, equal_var=False) for p in ((z, x), (z, y[:4]), (x, y[:4]))]
+    found = result["sdnn"]
+    assert found["pair"].values.tolist() == ["z - x", "z - y", "x - y"]
+    assert found.p_value.values == pytest.approx([test.pvalue for test in tests])
+    assert found.p_corrected.min() == pytest.approx(6 * min(test.pvalue for test in tests))
+    assert "SDNN (A > B" in result.verdict and "corrected for 6 tests" in result.key
+    last = result.to_dict()["pairs"][-1]
+    assert (last["group_a"], last["group_b"]) == ("x", "y")
+    assert last["measures"]["sdnn"]["p_value"] == pytest.approx(tests[2].pvalue)
+
+
+def test_an_adjustment_at_the_edge_of_the_data_is_called_an_extrapolation():
+    lying = hearts(8, mean=0.9)
+    standing = [heart(10 + i, mean=mean) for i, mean in enumerate([0.7] * 7 + [0.92])]
+    columns = {"subject": list("pqrstuvw") * 2}
+    result = compared(lying, standing, columns, measures="sdnn", covariates="mean_hr")
+    assert "covariate" in kinds(result) and "(an extrapolation)" in result.verdict
+    assert "shows what is left" not in " ".join(compared(lying, standing, columns).warnings)
+
+
 def with_missed_beats(rr):
     return np.where(np.arange(rr.size) % 50 == 25, 2 * rr, rr)
 
@@ -128,21 +166,23 @@ def test_covariates_that_cannot_be_told_from_the_group_draw_a_warning():
     a, b = hearts(3), hearts(3, 10)
     result = compared(a, b, {"age": [20, 25, 22, 70, 75, 71]}, measures="sdnn")
     assert kinds(result) == {"covariate"}
-    columns = {"subject": [1, 2, 3] * 2, "age": [20, 25, 22, 70, 75, 21]}
-    assert kinds(compared(a, b, columns, measures="sdnn")) == {"pairing"}
+    columns = {"subject": list("pqr") * 2, "age": [20, 25, 22, 70, 75, 21]}
+    assert kinds(compared(a, b, columns, measures="sdnn")) == {"pairing", "covariate"}
     assert not compared(a, b, columns, measures="sdnn", paired=False).paired
-    columns = {"subject": [1, 2, 3] * 2, "weight": [60, 70, 80, 61, 73, 82]}
+    columns = {"subject": list("pqr") * 2, "weight": [60, 70, 80, 61, 73, 82]}
     assert kinds(compared(a, b, columns, measures="sdnn")) == {"covariate"}
 
 
 @pytest.mark.parametrize(
     ("columns", "options", "why"),
     [
-        ({"group": list("AABBBC")}, {}, r"'A' \(2\), 'B' \(3\), 'C' \(1\).*--groups"),
-        ({"group": list("AAAAAB")}, {}, "'B' has 1 usable subject;"),
+        ({"group": list("AABBBC")}, {}, r"'C' has fewer than 2.*'A' \(2\), 'B' \(3\), 'C' \(1\)"),
+        ({"group": list("AABBCC"), "subject": list("pqpqrs")}, {}, "Some share their subjects"),
+        ({}, {"by": "posture"}, "no column 'posture'"),
+        ({"group": list("AAAAAB")}, {}, "'B' has fewer than 2"),
         ({"subject": list("pqrpst")}, {}, "1 of 5 subjects are in both groups"),
         ({}, {"paired": True}, "No subject is in both"),
-        ({}, {"groups": ["A", "Z"]}, "must name two"),
+        ({}, {"groups": ["A", "Z"]}, "needs two to 10"),
         ({}, {"beats": 400}, "300 usable beats, and 400 are needed"),
         ({}, {"beats": 10}, "at least 100"),
         ({}, {"measures": "sign_alpha_long"}, "Needs 8,193"),
@@ -157,17 +197,20 @@ def test_refusals(columns, options, why):
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("paired", [False, True])
-def test_real_people_split_at_random_seldom_differ(mirror, paired):
-    from nlcorr.analysis.compare_statistics import contrast, holm
-
+@pytest.mark.parametrize("count", [2, 3])
+def test_real_people_split_at_random_seldom_differ(mirror, paired, count):
     records = list(nlcorr.load_cohort("fantasia"))
     result = compared(records[:20], records[20:], beats=1000)
-    people, rng = result.subjects.to_dataframe()[result.measures], np.random.default_rng(0)
-    corrected, plain = [], []
-    for _ in range(200):
-        mixed = people.iloc[rng.permutation(40)]
-        p = [contrast(mixed[m][:20], mixed[m][20:], paired=paired)["p_value"] for m in people]
-        corrected.append(holm(np.array(p)).min() <= 0.05)
-        plain.append(min(p) <= 0.05)
-    print(f"paired={paired}: {np.mean(corrected):.1%} corrected, {np.mean(plain):.1%} not")
-    assert np.mean(corrected) <= 0.075 < 0.2 < np.mean(plain)
+    people = result.subjects.to_dataframe()[result.measures].to_numpy()
+    rng, size = np.random.default_rng(0), 40 // count
+    dealt = np.array([people[rng.permutation(40)[: count * size]] for _ in range(4000)])
+    # SciPy's tests take every split at once; the tests above hold compare's equal to them.
+    test = stats.ttest_rel if paired else partial(stats.ttest_ind, equal_var=False)
+    pairs = combinations(np.split(dealt, count, axis=1), 2)
+    p = np.stack([test(a, b, axis=1).pvalue for a, b in pairs], axis=1)
+    p = xr.DataArray(p, {"measure": result.measures}, ("split", "pair", "measure"))
+    apart = result.table.attrs["corrected_apart"] if count == 2 else []
+    alarms = np.mean([corrected(one, apart).min() <= 0.05 for one in p])
+    plain = (p.min(["pair", "measure"]) <= 0.05).mean().item()
+    print(f"{dict(p.sizes)}, paired={paired}: {alarms:.1%} corrected, {plain:.1%} not")
+    assert alarms <= 0.06 < 0.2 < plain

@@ -49,11 +49,22 @@ def test_a_bad_file_is_named_and_the_report_is_still_written(sheet, tmp_path, ca
     assert len(re.findall('<img alt="[^"]+" src="data:', html)) == 2
 
 
+def test_three_groups_in_csv_and_in_the_report(sheet, tmp_path, capsys):
+    rows = [f"{i}.txt,{'wxyz'[i // 2]}" for i in range(8)]
+    (tmp_path / "study.csv").write_text("\n".join(["file,arm", *rows]))
+    options = ["--by", "Arm", "--among", "z", "x", "w", "--measures", "sdnn", "--csv"]
+    assert main(["compare", sheet, *options, "--report", str(tmp_path / "out.html")]) == 0
+    found = list(csv.DictReader(capsys.readouterr().out.splitlines()))
+    assert [row["group_a"] + row["group_b"] for row in found] == ["zx", "zw", "xw"]
+    html = (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert "First (SD)" in html and "7.txt" in html and "4.txt" not in html
+
+
 def test_every_subject_is_a_dot(sheet):
     result = nlcorr.compare(sheet, measures=["sdnn", "delta"])
     for name, ax in zip(result.measures, plot_subjects(result).axes, strict=True):
         dots = np.concatenate([line.get_ydata() for line in ax.lines])
-        np.testing.assert_array_equal(dots, result.subjects[name])
+        np.testing.assert_array_equal(np.sort(dots), np.sort(result.subjects[name]))
 
 
 def test_progress_is_shown_unless_quiet(sheet, capsys, monkeypatch):
