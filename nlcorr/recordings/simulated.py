@@ -16,13 +16,16 @@ from nlcorr.methods.common.checks import (
     whole_number,
 )
 from nlcorr.methods.signals.composition import composition
-from nlcorr.methods.signals.generators import power_law_noise
+from nlcorr.methods.signals.generators import ar1, power_law_noise
 from nlcorr.methods.surrogates.constrained import surrogates_of
 from nlcorr.recordings.samples import example_rr
 
 _MEAN, _SD, _MEMORY = 0.8, 0.04, 0.8  # The plain record: seconds, seconds, lag-1 correlation.
 _TICK = 1 / 128
 _WARM_UP = 300
+_BREATH = 0.25 * _MEAN  # Breaths a beat.
+_WANDERING_DEPTH, _WANDERING_MEMORY = 0.05, 0.95  # Seconds; a rate lasts about four breaths.
+_SIGH, _SIGH_SPACING = 12, 150  # Beats: about ten seconds, every two minutes.
 EARLY = 0.35  # How early a planted beat comes, as a share of its interval.
 
 
@@ -49,6 +52,8 @@ FAMILIES = {
     "rhythm": Family((0.02, 0.1), (0, 0.2)),
     "heavy_tails": Family((2.5, 6), (2.1, 100), ("kicks",)),
     "uniform": Family((0, 0), (0, 0.99), ("memory", "kicks")),
+    "wandering": Family((0.1, 0.2), (0, 0.5)),
+    "sighs": Family((0.08, 0.2), (0, 0.3)),
     "garch": Family((0.1, 0.25), (0, 0.9), ("kicks",), nonlinear=True),
     "composition": Family((0.85, 0.95), (0.5, 0.99), ("kicks",), nonlinear=True),
 }
@@ -62,7 +67,8 @@ def simulate_rr(kind: str, n: int, *, strength: Any = None, rng: Seed = None) ->
     .. math:: y_i = 0.8 + 0.04\, x_i, \qquad
         x_i = \phi\, x_{i-1} + \sqrt{1 - \phi^2}\, \varepsilon_i, \qquad \phi = 0.8.
 
-    Each kind changes one thing. Only the last two make the sizes of the kicks cluster.
+    Each kind changes one thing. Only the last two give the sizes of the kicks a memory. The two
+    before them do not, but a linear forecast misses them in spells, as if they did.
 
     =============== ============================================================== ============
     ``kind``        What changes, and the meaning of ``strength``                  Drawn from
@@ -78,6 +84,8 @@ def simulate_rr(kind: str, n: int, *, strength: Any = None, rng: Seed = None) ->
     ``rhythm``      A sine at 0.25 Hz is added; its amplitude in seconds           0.02-0.1
     ``heavy_tails`` Student's :math:`t` kicks; the degrees of freedom              2.5-6
     ``uniform``     Uniform kicks; :math:`\phi`                                    0
+    ``wandering``   A 50 ms wave whose rate wanders about 0.25 Hz; its relative SD 0.1-0.2
+    ``sighs``       One 12-beat wave, at random, once in 150 beats; its amplitude  0.08-0.2
     ``garch``       GARCH(1, 1) kicks of persistence 0.95; the last kick's weight  0.1-0.25
     ``composition`` :func:`composition` kicks; their ``hurst_magnitude``           0.85-0.95
     =============== ============================================================== ============
@@ -163,7 +171,12 @@ def _intervals(parts: Mapping[str, float], n: int, random: np.random.Generator) 
     else:
         rr = mean + _SD * x
     if "rhythm" in parts:
-        rr += parts["rhythm"] * np.sin(2 * np.pi * (0.25 * mean * beat + random.random()))
+        rr += parts["rhythm"] * np.sin(2 * np.pi * (_BREATH * beat + random.random()))
+    if "wandering" in parts:
+        pace = 1 + parts["wandering"] * ar1(n, _WANDERING_MEMORY, rng=random).values
+        rr += _WANDERING_DEPTH * np.sin(2 * np.pi * _BREATH * np.cumsum(pace))
+    if "sighs" in parts:
+        rr += parts["sighs"] * sighs(n, random)
     if "ectopy" in parts:
         early = random.choice(n - 1, round(parts["ectopy"] * n), replace=False)
         lost = 0.15 * rr[early]
@@ -173,6 +186,13 @@ def _intervals(parts: Mapping[str, float], n: int, random: np.random.Generator) 
     if "clock" in parts:  # A clock rounds the times of the beats, not the intervals.
         rr = np.diff(np.round(np.cumsum(rr) / _TICK), prepend=0) * _TICK
     return rr
+
+
+def sighs(n: int, random: np.random.Generator) -> Floats:
+    """Waves of unit amplitude at independent times: the heart speeds up, and then slows."""
+    wave = -np.sin(2 * np.pi * np.arange(_SIGH) / _SIGH)
+    starts = random.random(n) < 1 / _SIGH_SPACING
+    return np.convolve(starts.astype(float), wave)[:n]
 
 
 def _noise(parts: Mapping[str, float], n: int, random: np.random.Generator) -> Floats:

@@ -1,7 +1,7 @@
 """False alarms and power of the robust test, on simulated records.
 
 ``python tests/benchmarks/robust.py`` takes about 20 CPU minutes, prints the table, and stores it as
-``data/results/robust_benchmark.json`` for chapter 10. Every case has its own seed.
+``data/results/robust_benchmark.json``. Every case has its own seed.
 """
 
 import zlib
@@ -78,6 +78,8 @@ def slow_rhythm(n, rng):
     return noise(n, rng) + rng.uniform(0.5, 4) * np.sin(2 * np.pi * cycle(n, rng, 8, 60))
 
 
+IN_SPELLS = ["wandering", "sighs"]
+LINEAR = [k for k, family in FAMILIES.items() if not family.nonlinear and k not in IN_SPELLS]
 MIXTURES = [
     "pink+rate",
     "linear+ectopy",
@@ -100,7 +102,7 @@ SCANS = {
     "heavy_tails": [2.1, 2.5, 3, 5],
 }
 CASES = {
-    "family": {k: simulated(k) for k, family in FAMILIES.items() if not family.nonlinear},
+    "family": {kind: simulated(kind) for kind in LINEAR},
     "nonlinear": {
         "garch": simulated("garch"),
         "composition": simulated("composition", 0.85),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
+from scipy import signal, stats
 
 import nlcorr
 from nlcorr import simulate_rr
@@ -81,3 +81,15 @@ def test_only_the_nonlinear_kinds_have_kicks_that_cluster(kind, strength):
 def test_refusals(kind, strength, message):
     with pytest.raises(nlcorr.InputError, match=message):
         simulate_rr(kind, 100, strength=strength)
+
+
+def test_sighs_and_wandering_breathing_are_as_the_table_says():
+    plain = record("linear", 0.8)
+    waves = record("sighs", 0.1) - plain
+    assert_allclose(np.sum(waves**2) / (0.1**2 * 12 / 2), N / 150, rtol=0.2)
+    assert_allclose(np.mean(abs(waves) > 1e-9), 10 / 150, rtol=0.2)
+    breath = record("wandering", 0.15) - plain
+    rate = np.diff(np.unwrap(np.angle(signal.hilbert(breath))))[100:-100] / (2 * np.pi * 0.8)
+    assert_allclose(
+        [breath.max(), rate.mean(), stats.variation(rate)], [0.05, 0.25, 0.15], rtol=0.1
+    )

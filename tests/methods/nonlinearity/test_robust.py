@@ -12,7 +12,7 @@ from nlcorr.methods.nonlinearity.robust import MIN_LENGTH, REASONS
 from nlcorr.recordings.simulated import FAMILIES
 from nlcorr.studies import load_results
 
-LINEAR = [kind for kind, family in FAMILIES.items() if not family.nonlinear]
+LINEAR = [kind for kind in FAMILIES if kind not in ("wandering", "sighs", "garch", "composition")]
 QUICK = {"n_surrogates": 19, "rng": 0}
 
 
