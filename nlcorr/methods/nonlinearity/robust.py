@@ -10,22 +10,17 @@ from nlcorr.methods import theory
 from nlcorr.methods.common.checks import Floats, Seed, whole_number
 from nlcorr.methods.common.series import Dim, NanPolicy, Series, without_gaps
 from nlcorr.methods.common.ties import merge_ties
+from nlcorr.methods.nonlinearity import clustering
 from nlcorr.methods.signals.transforms import increments_of, normal_scores
 from nlcorr.methods.surrogates.autoregression import drive, fit_autoregression
 
-MIN_LENGTH = 800
+MIN_LENGTH = clustering.MIN_LENGTH
 WINDOW = 300
 LAGS = range(3, 11)  # One odd beat spoils three changes in a row, and so lags 1 and 2.
 _FEWEST_WINDOWS = 8
 ORDERS = (1, 8)
 _FEWEST_KICKS = 3 * ORDERS[-1]
-_COARSE = 0.8  # The share of changes within one tick at which a window shows only its clock.
-REASONS = {
-    "": "",
-    "short": f"too short: the test needs {MIN_LENGTH} values",
-    "clock": "the changes are about one clock tick in size",
-    "gaps": "too many gaps: too few unbroken stretches are left",
-}
+REASONS = {why: clustering.REASONS[why] for why in ("", "short", "clock", "gaps")}
 
 
 def robust_test(
@@ -38,6 +33,8 @@ def robust_test(
     nan_policy: NanPolicy = "raise",
 ) -> xr.Dataset:
     r"""Test whether the sizes of the changes cluster more than any dull cause explains.
+
+    Prefer :func:`clustering_test`, which is faster, and which a steady rhythm does not blind.
 
     The series is cut into equal windows of about 300 values, or into eight if that gives fewer,
     and the nearest edge is moved to the sharpest step in the size of the changes. In each window
@@ -108,10 +105,7 @@ def robust_test(
         attrs={"n_surrogates": count, "increments": increments, "nan_policy": nan_policy},
         rng=rng,
     )
-    texts = np.array(list(REASONS.values()))
-    reason = xr.apply_ufunc(
-        texts.take, result["reason"].astype(int), dask="parallelized", output_dtypes=[texts.dtype]
-    )
+    reason = clustering.reason_texts(result["reason"].astype(int))
     return result.assign(n=result["n"].astype(int), reason=reason)
 
 
@@ -131,7 +125,7 @@ def _test(
         fits = [fit_autoregression(window, order) for order in ORDERS]
         if min(kicks.size for _, kicks in fits) < _FEWEST_KICKS:
             lost["gaps"] += without_gaps(window).size
-        elif _is_coarse(window):
+        elif clustering.is_coarse(np.abs(increments_of(window))):
             lost["clock"] += without_gaps(window).size
         else:
             copies = [drive(model, kicks, window, count, random) for model, kicks in fits]
@@ -152,23 +146,9 @@ def _windows(values: Floats, increments: bool) -> list[Floats]:
     values = values[position - latest <= LAGS[-1]]  # No pair spans more of a gap than this.
     count = max(values.size // WINDOW, _FEWEST_WINDOWS)
     edges = np.arange(1, count, dtype=np.int64) * values.size // count
-    half = values.size // count // 2
-    sizes = np.abs(normal_scores(increments_of(values) if increments else values))
-    total = np.cumsum(np.nan_to_num(sizes, nan=np.sqrt(2 / np.pi)))
-    jumps = np.abs(total[2 * half :] - 2 * total[half:-half] + total[: -2 * half])
-    step = half + 1 + jumps.argmax()
+    step = clustering.sharpest_step(values, values.size // count // 2, increments)
     edges[np.abs(edges - step).argmin()] = step
     return np.split(values, edges.tolist())
-
-
-def _is_coarse(window: Floats) -> bool:
-    sizes = np.abs(without_gaps(increments_of(window)))
-    smallest = np.unique(np.append(sizes, 0))[:4]
-    # Rounding to whole milliseconds blurs a coarser clock: 0, 1, 7, 8, 9 is one tick of about 7.
-    tick = smallest[1:][smallest[1:] > 2.5 * smallest[:-1]].max(initial=0)
-    small = sizes[sizes <= 1.5 * tick]
-    on_a_grid = np.unique(small).size <= 8  # The swings of bigeminy are alike, but not equal.
-    return on_a_grid and small.size >= _COARSE * sizes.size
 
 
 def _clustering(rows: Floats, increments: bool) -> Floats:
