@@ -13,21 +13,21 @@ class _Advising(Exception):
 
     def __init__(self, *args: object, **options: Sequence[str]) -> None:
         super().__init__(*args)
-        self._template = str(self)
+        self.template = str(self)
         self.options = {name: list(choices) for name, choices in options.items()}
         if options:
             self.args = (self.worded({}),)
 
     def worded(self, names: Mapping[str, str]) -> str:
         """Return the message with other names for its options."""
-        text = self._template
+        text = self.template
         for option in sorted(self.options, key=len, reverse=True):  # One may begin with another.
             text = text.replace(f"${option}", names.get(option, option))
         return text
 
     def after(self, prefix: str) -> Self:
         """Return the same message and options with some text in front."""
-        return type(self)(prefix + self._template, **self.options)
+        return type(self)(prefix + self.template, **self.options)
 
 
 class InputError(_Advising, ValueError):

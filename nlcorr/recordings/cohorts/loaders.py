@@ -1,6 +1,7 @@
 """Read the records of the public cohorts, as recorded and uncleaned."""
 
 import re
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -111,11 +112,17 @@ def _from_samples(samples: Ints, rate: float, **variables: Any) -> xr.Dataset:
     return _record(np.diff(samples) / rate, samples[1:] / rate, **variables)
 
 
+def _wfdb() -> Any:
+    """Import wfdb, which a browser lacks, without the warning that it draws from pandas 3.1."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The inplace keyword")
+        import wfdb
+    return wfdb
+
+
 def _annotated(cohort: str, record: str) -> xr.Dataset:
     """Read a WFDB record from its header and beat annotations."""
-    from nlcorr.recordings.cohorts._wfdb import rdheader
-
-    header = rdheader(str(verified(cohort, f"{record}.hea").with_suffix("")))
+    header = _wfdb().rdheader(str(verified(cohort, f"{record}.hea").with_suffix("")))
     samples, labels = read_beats(verified(cohort, f"{record}.{find(cohort).beats}"))
     normal = np.isin(labels, SINUS_LABELS)
     data = _from_samples(samples, header.fs, label=labels[1:], normal=normal[:-1] & normal[1:])
@@ -149,10 +156,8 @@ def _person(comment: str) -> dict[str, Any]:
 
 def _with_stages(data: xr.Dataset, record: str, ends: Ints, rate: float) -> xr.Dataset:
     """Add the sleep stage and breathing events of the epoch in which each interval ends."""
-    from nlcorr.recordings.cohorts._wfdb import rdann
-
     path = verified("slpdb", f"{record}.st")
-    notes = rdann(str(path.with_suffix("")), "st", return_label_elements=["label_store"])
+    notes = _wfdb().rdann(str(path.with_suffix("")), "st", return_label_elements=["label_store"])
     words = [note.replace("\0", " ").split() for note in notes.aux_note]
     # The extra last entry is the one that epoch -1 picks.
     stages = np.array([_STAGES.get(note[0], "") for note in words] + [""])

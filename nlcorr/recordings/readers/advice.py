@@ -1,27 +1,18 @@
-"""Find the options that a refusal or a warning advises, for a form that offers them."""
+"""The options that a message advises, for programs that have only its text."""
 
 import ast
 import re
 
-from nlcorr.recordings.readers.intervals import PER_SECOND
+from nlcorr.recordings.readers.intervals import CHOICES
 
-_CHOICES = {
-    "column": [],
-    "sheet": [],
-    "unit": list(PER_SECOND),
-    "kind": ["intervals", "times"],
-    "decimal": [".", ","],
-    "sampling_rate": [],
-    "encoding": [],
-    "missing": [],
-    "rr_range": [],
-}
+_OPTION = r"\b(?:set|or) (column|sheet|unit|kind|decimal|sampling_rate|encoding|missing|rr_range)\b"
+_NAME = r"""(?:\[|, )('(?:[^'\\]|\\.)*'|"[^"\\]*")"""
 
 
 def settling_options(message: str) -> dict[str, list[str]]:
     """Return the options that a reader's message says to set, each with its choices.
 
-    An empty list stands for free entry. Columns are given by their position.
+    Prefer the ``options`` of the error or warning itself, which do not depend on its wording.
 
     Examples
     --------
@@ -29,15 +20,8 @@ def settling_options(message: str) -> dict[str, list[str]]:
     >>> settling_options("it is ambiguous; set column to one of column 2 ('a'), column 3 ('b').")
     {'column': ['2', '3']}
     """
-    found = {}
-    for match in re.finditer(rf"\b(?:set|or) ({'|'.join(_CHOICES)})\b", message):
-        option, rest = match[1], message[match.end() :]
-        if not re.search(r"\bset \w", message[: match.end()]):
-            continue
-        found[option] = list(_CHOICES[option])
-        if option == "column" and ", ..." not in rest:
-            found[option] = list(dict.fromkeys(re.findall(r"(?:of|,) column (\d+)", rest)))
-        elif option == "sheet":
-            names = re.findall(r"""(?:\[|, )('(?:[^'\\]|\\.)*'|"[^"\\]*")""", rest)
-            found[option] = [ast.literal_eval(name) for name in names]
-    return found
+    advice = "".join(message.partition("set ")[1:])
+    columns = [] if ", ..." in advice else re.findall(r"(?:of|,) column (\d+)", advice)
+    sheets = [ast.literal_eval(name) for name in re.findall(_NAME, advice.partition("sheet to")[2])]
+    choices = CHOICES | {"column": list(dict.fromkeys(columns)), "sheet": sheets}
+    return {option: list(choices.get(option, ())) for option in re.findall(_OPTION, advice)}

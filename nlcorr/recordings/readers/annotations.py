@@ -44,5 +44,6 @@ def _rate(source: Source) -> float:
         return rate
     raise InputError(
         f"the sampling rate is unknown; put a valid {source.name.stem}.hea beside the file, or "
-        "set sampling_rate (in Hz)."
+        "set $sampling_rate (in Hz).",
+        sampling_rate=[],
     )

@@ -6,11 +6,18 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 
 from nlcorr.errors import InputError
 from nlcorr.recordings.readers.cells import quote
-from nlcorr.recordings.readers.source import MAX_BYTES, Source
+from nlcorr.recordings.readers.source import (
+    MAX_BYTES,
+    Source,
+    check_bytes,
+    check_limit,
+    damage_refused,
+)
 
 SHEET_ROWS = 2**20  # As many as Excel allows.
 _SHEET_CELLS = 8_000_000
@@ -19,45 +26,35 @@ _OTHER_TAGS = 4_000_000
 _ROW_TAGS = 200_000  # Enough for Excel's 16,384 columns.
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.|(readme|licen[cs]e|thumbs\.db)[^/]*$)|/$", re.I)
 
+check_sheet = partial(check_limit, advice="save the values as CSV")
+
 
 @contextmanager
-def damage_refused() -> Iterator[None]:
-    """Turn the many errors that damage raises in the zip and XML layers into one refusal."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"this workbook or archive is truncated or damaged ({error}).") from None
+def open_archive(data: bytes) -> Iterator[zipfile.ZipFile]:
+    """Open a zip archive, if all that it holds can be unpacked within the limit."""
+    with damage_refused("workbook or archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        check_bytes(sum(member.file_size for member in members), "MiB once unpacked")
+        # Only deflated data can be unpacked a bounded piece at a time.
+        if any(m.flag_bits & 1 or m.compress_type > zipfile.ZIP_DEFLATED for m in members):
+            raise InputError("this zip archive has a password or a rare method; unpack it first.")
+        yield archive
 
 
 def unzip(source: Source, *, nested: bool = False) -> Source:
     """Return the one recording in a zip archive. Workbooks and other files come back unchanged."""
     if not source.data.startswith(b"PK\x03\x04"):
         return source
-    with damage_refused(), zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-        members = archive.infolist()
-        if sum(member.file_size for member in members) > MAX_BYTES:
-            raise InputError(
-                f"this workbook or archive unpacks to more than the limit of {MAX_BYTES >> 20} "
-                "MiB; save the one recording as CSV."
-            )
-        # Only deflated data can be unpacked a bounded piece at a time.
-        if any(m.flag_bits & 1 or m.compress_type > zipfile.ZIP_DEFLATED for m in members):
-            raise InputError("this zip archive has a password or a rare method; unpack it first.")
-        if "xl/workbook.bin" not in archive.namelist() and any(
-            member.filename.startswith("xl/") for member in members
-        ):
-            for member in members:
+    with open_archive(source.data) as archive:
+        names = archive.namelist()
+        if "xl/workbook.bin" not in names and any(name.startswith("xl/") for name in names):
+            for member in archive.infolist():
                 _check_part(archive, member)
             return source
-        name, header = _recording(archive.namelist(), nested)
-        with archive.open(name) as member_file:
-            data = member_file.read(MAX_BYTES)
-        source = replace(source, data=data, name=PurePosixPath(name), header=None)
-        if header:
-            with archive.open(header) as member_file:
-                source.header = member_file.read(65_536)
+        name, header = _recording(names, nested)
+        data = archive.open(name).read(MAX_BYTES)  # Bounded, as the stated size may be false.
+        source = replace(source, data=data, name=PurePosixPath(name))
+        source.header = archive.open(header).read(65_536) if header else None
     source.note(f"Read {quote(source.name.name)} from the zip archive.")
     return unzip(source, nested=True)
 
@@ -95,16 +92,7 @@ def _check_part(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
             rows, tags, in_row = rows + started, tags + found, 0 if started else in_row + found
             cells += sum(map(chunk.count, (b"<c ", b"<c>", b"<c/")))
             if is_sheet:
-                check_sheet(rows, too_wide=in_row > _ROW_TAGS)
-            if cells > _SHEET_CELLS or tags > (_SHEET_TAGS if is_sheet else _OTHER_TAGS):
-                raise InputError(
-                    f"the workbook is over the limit of {_SHEET_CELLS:,} cells in a sheet, or has "
-                    "too much beside them; save the sheet as CSV."
-                )
-
-
-def check_sheet(rows: int, *, too_wide: bool = False) -> None:
-    """Refuse a sheet that is larger than Excel itself allows."""
-    if rows > SHEET_ROWS or too_wide:
-        limit = "16,384 columns" if too_wide else f"{SHEET_ROWS:,} rows"
-        raise InputError(f"a sheet is over Excel's limit of {limit}; save the values as CSV.")
+                check_sheet(rows, SHEET_ROWS, "rows in a sheet")
+                check_sheet(in_row, _ROW_TAGS, "tags in a row")
+            check_sheet(cells, _SHEET_CELLS, "cells in a sheet")
+            check_sheet(tags, _SHEET_TAGS if is_sheet else _OTHER_TAGS, "tags in a part")

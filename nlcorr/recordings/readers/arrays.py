@@ -1,8 +1,8 @@
-"""Read NumPy arrays and Excel workbooks as rows of cells."""
+"""Read NumPy arrays, JSON lists and Excel workbooks as rows of cells."""
 
 import datetime
 import io
-import math
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -11,37 +11,25 @@ import numpy as np
 
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats
-from nlcorr.recordings.readers.archives import check_sheet, damage_refused
-from nlcorr.recordings.readers.source import Source, check_size, check_width
-from nlcorr.recordings.readers.table import Row
+from nlcorr.recordings.readers.archives import SHEET_ROWS, check_sheet
+from nlcorr.recordings.readers.cells import Row, width
+from nlcorr.recordings.readers.source import PICKLE, Source, check_size, check_width, damage_refused
 
 
 def load_npy(source: Source) -> Floats:
     """Return the array in a ``.npy`` file as a column, or as several."""
-    stream = io.BytesIO(source.data)
-    try:
-        if np.lib.format.read_magic(stream) == (1, 0):
-            shape, fortran, dtype = np.lib.format.read_array_header_1_0(stream)
-        else:
-            shape, fortran, dtype = np.lib.format.read_array_header_2_0(stream)
-    except Exception:  # The header is Python syntax, and damage to it raises many kinds of error.
-        raise InputError("this .npy file is truncated or damaged.") from None
-    if dtype.hasobject:
+    if b"'|O'" in source.data[:4096].partition(b"}")[0]:  # The header's code for objects.
+        raise InputError(f"this .npy file holds {PICKLE}.")
+    with damage_refused(".npy file"):
+        array = np.load(io.BytesIO(source.data), allow_pickle=False)
+    if array.dtype.kind not in "iuf" or not array.size or array.squeeze().ndim > 2:
         raise InputError(
-            "this .npy file holds a pickle, which can run code and is never opened; save an "
-            "array of floats."
+            f"the array has shape {array.shape} and type {array.dtype}; a list or a table of real "
+            "numbers is needed."
         )
-    count = math.prod(shape)
-    if dtype.kind not in "iuf" or count <= 0 or sum(n > 1 for n in shape) > 2:
-        raise InputError(
-            f"the array has shape {shape} and type {dtype}; a list or a table of real numbers "
-            "is needed."
-        )
-    check_size(max(shape, default=1), count // max(shape, default=1))
-    if len(source.data) - stream.tell() < count * dtype.itemsize:
-        raise InputError(f"this .npy file is truncated: it should hold {count:,} values.")
-    array = np.frombuffer(source.data, dtype, count, stream.tell())
-    array = array.reshape(shape, order="F" if fortran else "C").squeeze().astype(float)
+    rows = max(array.shape, default=1)
+    check_size(rows, array.size // rows)
+    array = array.squeeze().astype(float)
     if array.ndim == 2 and array.shape[0] < array.shape[1]:
         source.note(f"The array has shape {array.shape}, so its rows were read as columns.")
         return array.T
@@ -62,11 +50,20 @@ def array_rows(array: Floats) -> Iterator[Row]:
         yield line, [number_text(repr(value)) for value in row.tolist()]
 
 
+def json_rows(text: str) -> Iterator[Row] | None:
+    """Return a row for each number of a flat JSON list, or None if the text is not JSON."""
+    if listed := re.fullmatch(r"\s*\[(\s*[-\dnN][\w.,\s+-]*)\]\s*", text):
+        return ((1, [number_text(cell[0])]) for cell in re.finditer(r"[^,\s]+", listed[1]))
+    if re.match(r'\s*(\{\s*"|\[\s*[{\["\d])', text):
+        raise InputError("this is nested or truncated JSON; save the values as CSV or a flat list.")
+    return None
+
+
 def sheets(source: Source) -> dict[str, list[Row]]:
     """Return the rows of each visible sheet that has any, or of the one asked for."""
     import openpyxl
 
-    with damage_refused(), warnings.catch_warnings():
+    with damage_refused("workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # About styles and drawings, not values.
         book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
         wanted = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
@@ -74,7 +71,8 @@ def sheets(source: Source) -> dict[str, list[Row]]:
             wanted = [s for s in book.worksheets if s.title.lower() == source.sheet.lower()]
             if not wanted:
                 raise InputError(
-                    f"there is no sheet {source.sheet!r}; set sheet to one of {book.sheetnames}."
+                    f"there is no sheet {source.sheet!r}; set $sheet to one of {book.sheetnames}.",
+                    sheet=book.sheetnames,
                 )
         found = {sheet.title: rows for sheet in wanted if (rows := _sheet_rows(sheet))}
     if not found:
@@ -88,12 +86,11 @@ def _sheet_rows(sheet: Any) -> list[Row]:
     cells = 0
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
         cells += len(values)
-        check_sheet(line)
+        check_sheet(line, SHEET_ROWS, "rows in a sheet")
         check_size(line, cells // line)
         if values.count(None) < len(values):
             row = [_text(value) for value in values]
-            while row and not row[-1]:
-                row.pop()
+            del row[width(row) :]
             if len(rows) > 1:  # A series may be one long row, under a title.
                 check_width(len(row))
             rows.append((line, row))

@@ -3,13 +3,17 @@
 import re
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats
+
+Row: TypeAlias = tuple[int, list[str]]
+"""The number of a line, and its cells."""
 
 MISSING = frozenset(
     ("", "nan", "na", "n/a", "n.a.", "null", "none", "<na>", "-", "--", "–", "—", ".", "?")
@@ -29,6 +33,7 @@ _DATE = re.compile(
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? +", re.I)
 _CLOCK = re.compile(r"(?<![\d:])(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)(?:\s*([ap])m)?", re.I)
 _GROUP_SPACE = re.compile(r"(?<=\d)['’ \xa0\u202f\u2009](?=\d{3}(?!\d))")
+_GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?\s*")
 _SYMBOLS = str.maketrans("−．", "-.", "$€£¥%")
 
 
@@ -46,6 +51,17 @@ def cell_type(cell: str) -> str:
     return "text"
 
 
+def width(cells: list[str]) -> int:
+    """Return the number of cells up to the last one that is filled."""
+    return next((i for i in range(len(cells), 0, -1) if cells[i - 1].strip()), 0)
+
+
+def bad_value(found: str, problem: str) -> InputError:
+    """Return the refusal of one value, which may be the file's way of marking a gap."""
+    advice = "correct it, or set $missing to it if it marks a gap"
+    return InputError(f"{found}, which {problem}; {advice}.", missing=[])
+
+
 def to_numbers(
     cells: Sequence[str], lines: Sequence[int], *, decimal: str | None, guess: bool
 ) -> tuple[Floats, str]:
@@ -56,14 +72,9 @@ def to_numbers(
     """
     joined = "\n".join(cells)
     if decimal is None and "," not in joined and not _only_groups(joined, "."):
-        try:
+        with suppress(ValueError):  # The quick way, for plain numbers.
             return _finite(np.fromiter(map(float, cells), float, len(cells)), cells, lines), "."
-        except InputError:
-            raise
-        except ValueError:
-            pass
-    if decimal is None:
-        decimal = _decimal_mark(cells, lines, joined, guess)
+    decimal = decimal or _decimal_mark(cells, lines, joined, guess)
     return _convert(cells, lines, decimal), decimal
 
 
@@ -92,44 +103,33 @@ def _decimal_mark(cells: Sequence[str], lines: Sequence[int], joined: str, guess
         at = next(i for i, cell in enumerate(cells) if mark in cell)
         raise InputError(
             f"line {lines[at]} holds {quote(cells[at])}, where {mark!r} could mark decimals or "
-            "thousands; set decimal to '.' or ','."
+            "thousands; set $decimal to '.' or ','.",
+            decimal=".,",
         )
     return other if grouped else mark
 
 
 def _convert(cells: Sequence[str], lines: Sequence[int], decimal: str) -> Floats:
-    group = "," if decimal == "." else "."
-    grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{decimal}\d*)?")
-    values = np.empty(len(cells))
-    for i, cell in enumerate(cells):
+    text = _GROUP_SPACE.sub("", "\0".join(cells).translate(_SYMBOLS))
+    if decimal == ",":
+        text = text.translate(str.maketrans(",.", ".,"))
+    values = np.full(len(cells), np.nan)
+    for i, (cell, plain) in enumerate(zip(cells, text.split("\0"), strict=False)):
+        if "," in plain and _GROUPED.fullmatch(plain):
+            plain = plain.replace(",", "")
         try:
-            if group in cell:
-                raise ValueError
-            values[i] = float(cell.replace(decimal, "."))
+            values[i] = float(plain)
         except ValueError:
-            text = _GROUP_SPACE.sub("", cell.translate(_SYMBOLS).strip())
-            if cell.strip().lower() in MISSING:
-                values[i] = np.nan
-                continue
-            try:
-                if group in text and not grouped.fullmatch(text):
-                    raise ValueError from None
-                values[i] = float(text.replace(group, "").replace(decimal, "."))
-            except ValueError:
-                rule = f" with the decimal mark {decimal!r}" if group in text else ""
-                raise InputError(
-                    f"line {lines[i]} holds {quote(cell)}, which is not a number{rule}; correct "
-                    "it, or set missing to it if it marks a gap."
-                ) from None
+            if cell.strip().lower() not in MISSING:
+                rule = f" with the decimal mark {decimal!r}" if "," in plain else ""
+                found = f"line {lines[i]} holds {quote(cell)}"
+                raise bad_value(found, f"is not a number{rule}") from None
     return _finite(values, cells, lines)
 
 
 def _finite(values: Floats, cells: Sequence[str], lines: Sequence[int]) -> Floats:
     for at in np.flatnonzero(np.isinf(values))[:1]:
-        raise InputError(
-            f"line {lines[at]} holds {quote(cells[at])}, which is infinite; correct it, or set "
-            "missing to it if it marks a gap."
-        )
+        raise bad_value(f"line {lines[at]} holds {quote(cells[at])}", "is infinite")
     return values
 
 
@@ -145,7 +145,7 @@ def to_seconds(cells: Sequence[str]) -> Floats:
     if re.search(r":\d\d:\d\d:\d{3}", first):  # Some loggers put a colon before the milliseconds.
         text = text.str.replace(r"(?<=:\d\d:\d\d):", ".", regex=True)
     if not _DATE.match(first):
-        seconds = np.array([_clock_seconds(cell) for cell in text])
+        seconds = np.array([clock_seconds(cell) for cell in text])
         known = ~np.isnan(seconds)
         midnights = np.diff(seconds[known], prepend=seconds[known][:1]) < -43_200
         seconds[known] += 86_400 * np.cumsum(midnights)
@@ -167,7 +167,8 @@ def to_seconds(cells: Sequence[str]) -> Floats:
     return min(readings, key=lambda t: (np.isnan(t).sum(), np.nansum(np.abs(np.diff(t)))))
 
 
-def _clock_seconds(cell: str) -> float:
+def clock_seconds(cell: str) -> float:
+    """Return a time such as ``1:02:03.5`` or ``2:15:00 pm`` in seconds, or NaN if it is none."""
     match = _CLOCK.match(cell)
     if not match:
         return np.nan

@@ -10,8 +10,10 @@ from nlcorr.recordings.readers.source import doubt
 
 # Seconds in a second, its fractions down to the nanosecond, a minute, an hour and a day.
 SCALES = (1.0, 1e-3, 1e-6, 1e-9, 60.0, 3600.0, 86_400.0)
-_CONTEXT = 9
-_AGREEMENT = 0.03
+AGREEMENT = 0.03  # Intervals and a cheap clock differ by less than this share of the time.
+_CONTEXT = 9  # Beats on either side of a jump, within which late arrivals have caught up.
+_SHORTEST_GAP = 0.4  # Of an interval: a missed beat loses a whole one, less the heart's variation.
+_ROUNDING = 0.002  # Seconds by which a running sum, written to the millisecond, can be off.
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def compare(rr: Floats, times: Floats, lost: Floats | None = None) -> Clock | No
     jitter = max(-float(np.percentile(steps[~backwards], 1)), 0.0)
     if (times == np.round(times)).all():
         jitter = max(jitter, 0.75)
-    tolerance = max(0.4 * typical, 2 * jitter)
+    tolerance = max(_SHORTEST_GAP * typical, 2 * jitter)
     at = np.flatnonzero(steps > tolerance)
     if jitter > 0.2 * typical:
         around = sliding_window_view(np.pad(lag, _CONTEXT, mode="edge"), _CONTEXT)
@@ -67,7 +69,7 @@ def compare(rr: Floats, times: Floats, lost: Floats | None = None) -> Clock | No
     rest = np.isin(at - 1, at) & (known.size < 0.9 * rr.size)
     np.add.at(lost, known[at - rest], steps[at])
     excess = float(steps[~backwards].sum() - steps[at].sum())
-    is_sum = bool(np.abs(steps).max() < 0.002)
+    is_sum = bool(np.abs(steps).max() < _ROUNDING)
     return Clock(lost, known[backwards], tolerance, excess, is_sum)
 
 
@@ -101,7 +103,7 @@ def check_total(
         covered, span = np.nan_to_num(rr[between], nan=typical).sum(), steps[steps > 0].sum()
         scale = min(scales, key=lambda unit: abs(np.log(span * unit / max(covered, 1e-9))))
         excess, slack = span * scale - covered, 2 * typical + scale * steps[steps > 0].min()
-    if abs(excess) > _AGREEMENT * covered + slack:
+    if abs(excess) > AGREEMENT * covered + slack:
         cause = "are missing at unknown places" if excess > 0 else "are written twice"
         doubt(
             f"The intervals cover {covered:.0f} s of the {covered + excess:.0f} s that pass by "

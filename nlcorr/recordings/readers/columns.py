@@ -3,34 +3,30 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from nlcorr.errors import InputError
-from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.common.checks import Floats, Ints
 from nlcorr.methods.common.series import without_gaps
-from nlcorr.recordings.readers import marks, packets
+from nlcorr.recordings.readers import intervals, marks, packets
 from nlcorr.recordings.readers.cells import are_two_intervals, cell_type, comma_pairs, quote
 from nlcorr.recordings.readers.clock import SCALES, Clock, check_total, compare
-from nlcorr.recordings.readers.intervals import (
-    PER_SECOND,
-    RATE_ADVICE,
-    in_seconds,
-    is_waveform,
-    likely_unit,
-    make_record,
-    rises,
-    to_intervals,
-)
+from nlcorr.recordings.readers.intervals import PER_SECOND, is_counter, likely_unit, rises
 from nlcorr.recordings.readers.missing import without_codes
 from nlcorr.recordings.readers.names import counts_samples, role, unit_in, words
 from nlcorr.recordings.readers.source import WAVEFORM_ADVICE, doubt
-from nlcorr.recordings.readers.table import Table, is_counter
+from nlcorr.recordings.readers.table import Table
 
 _SUMMARY_ADVICE = "export the beat-to-beat RR intervals of one recording"
+_NOT_BEATS = {
+    "summary": f"a summary, with a row a day or a session; {_SUMMARY_ADVICE}",
+    "waveform": f"a waveform; {WAVEFORM_ADVICE}",
+    "rate": intervals.RATE,
+}
+_SLOWEST_ROWS, _FASTEST_ROWS = 10, 0.1  # Seconds. No heart keeps up a pace beyond these.
 
 
 def record_from(table: Table, format_name: str) -> xr.Dataset:
@@ -60,7 +56,7 @@ def record_from(table: Table, format_name: str) -> xr.Dataset:
         note_gaps(table, values, order[rows])
     times, rows = {i: t[rows] for i, t in times.items()}, order[rows]
     lines = np.asarray(table.lines)[rows]
-    rr, attrs = to_intervals(
+    rr, attrs = intervals.to_intervals(
         values,
         source,
         what=table.label(index) if name or len(table.names) > 1 else "the file",
@@ -73,7 +69,7 @@ def record_from(table: Table, format_name: str) -> xr.Dataset:
     breaks = marks.new_recordings(table, rows)
     if attrs["kind"] == "times":
         rr[breaks - 1] = np.nan
-        return make_record(rr, attrs, normal=normal)
+        return intervals.make_record(rr, attrs, normal=normal)
     for i, numbers in list(times.items()):
         # With no name, whole numbers that keep pace with the beats may be seconds.
         counts = table.types[i] == "number" and marks.is_beat_number(table.names[i], numbers)
@@ -93,10 +89,10 @@ def record_from(table: Table, format_name: str) -> xr.Dataset:
                 marks.check_sequence(
                     table, i, times[i] if i in times else table.values(i)[rows], rr
                 )
-    return make_record(rr, attrs, clock=clock, normal=normal, breaks=breaks)
+    return intervals.make_record(rr, attrs, clock=clock, normal=normal, breaks=breaks)
 
 
-def note_gaps(table: Table, values: Floats, rows: Any) -> None:
+def note_gaps(table: Table, values: Floats, rows: Ints) -> None:
     """Record how many of the values, which come from these rows, are missing."""
     if (empty := np.flatnonzero(np.isnan(values))).size:
         table.source.note(
@@ -120,90 +116,79 @@ def read_column(table: Table, index: int, *, guess: bool) -> Floats:
 
 def _refuse_misleading(table: Table, index: int, values: Floats) -> None:
     """Refuse numbers that would pass for intervals and are something else."""
-    source = table.source
+    source, name, label = table.source, table.names[index], table.label(index)
     if table.types[index] != "number":
         return
-    if re.fullmatch(r"\D*\bhz", words(table.names[index])) and not source.unit:
-        raise InputError(f"{table.label(index)} is a rate in Hz; {RATE_ADVICE}.")
-    name, known = table.names[index], without_gaps(values)
-    per_minute = known.size and 25 <= np.median(known) < 250
-    if role(name) == "rate" and per_minute and not (unit_in(name) or "interval" in words(name)):
-        raise InputError(f"{table.label(index)} is heart rate in beats per minute; {RATE_ADVICE}.")
-    if role(name) not in ("intervals", "beats") and not rises(values) and is_waveform(values):
+    if re.fullmatch(r"\D*\bhz", words(name)) and not source.unit:
+        raise InputError(f"{label} is a rate in Hz; {intervals.RATE_ADVICE}.")
+    named_rate = role(name) == "rate" and not (unit_in(name) or "interval" in words(name))
+    if named_rate and intervals.is_per_minute(values):
+        raise InputError(f"{label} is {_NOT_BEATS['rate']}.")
+    trusted = role(name) in ("intervals", "beats")
+    if not trusted and not rises(values) and intervals.is_waveform(values):
         if role(name) == "waveform" or counts_samples(name):
-            raise InputError(f"{table.label(index)} is a waveform; {WAVEFORM_ADVICE}.")
+            raise InputError(f"{label} is {_NOT_BEATS['waveform']}.")
         return
     whole = not (without_gaps(values) % 1).any()
-    if whole and counts_samples(table.names[index]) and not (source.unit or source.sampling_rate):
-        raise InputError(
-            f"{table.label(index)} counts samples or clock ticks; set sampling_rate (in Hz), or "
-            "unit if it does not."
-        )
+    if whole and counts_samples(name) and not (source.unit or source.sampling_rate):
+        raise intervals.ask_for_rate(f"{label} counts samples or clock ticks", "if it does not")
     pairs = comma_pairs([] if whole or source.decimal else table.cells(index))
-    if len(pairs) >= 20 and are_two_intervals(pairs):
-        raise InputError(
-            f"{table.label(index)} seems to hold several intervals in a cell; put each on a row "
-            "of its own, or set decimal to ',' if these are decimals."
-        )
+    if len(pairs) >= intervals.ENOUGH and are_two_intervals(pairs):
+        advice = "put each on a row of its own, or set $decimal to ',' if these are decimals"
+        raise InputError(f"{label} has several intervals in a cell; {advice}.", decimal=".,")
 
 
 def _choose(table: Table) -> tuple[int, bool]:
     """Return the column of heartbeats, and whether there is no doubt about it."""
     if table.source.column is not None:
         return table.find(table.source.column), True
-    try:
-        return _pick(table)
-    except InputError as error:
-        if "set column" in str(error) and not {"intervals", "beats"} & set(map(role, table.names)):
-            _refuse_other_pace(table, time_columns(table, -1))  # No choice of column would help.
-        raise
-
-
-def _pick(table: Table) -> tuple[int, bool]:
-    """Return the column of heartbeats, and whether its name leaves no doubt."""
-    roles = [role(name) for name in table.names]
     usable = [i for i, kind in enumerate(table.types) if kind != "text"]
+    found, certain = _named(table, usable), True
+    if not found:
+        _refuse_by_name(table, usable)
+        found = [i for i in usable if role(table.names[i]) != "flag"] or usable
+    if len(found) > 1 and role(table.names[found[0]]) not in ("intervals", "beats"):
+        found, certain = _sized_like_beats(table, found), False
+        if len(found) > 1:  # The clock may show that no choice of column would help.
+            _refuse_other_pace(table, time_columns(table, -1))
+    if len(found) > 1:
+        raise table.ask("it is ambiguous which column holds the intervals", found)
+    return found[0], certain
+
+
+def _named(table: Table, usable: list[int]) -> list[int]:
+    """Return the columns that are called intervals, or else those that are called beat times."""
     for wanted in ("intervals", "beats"):
-        found = [i for i, r in enumerate(roles) if r == wanted]
+        found = [i for i, name in enumerate(table.names) if role(name) == wanted]
         if found and found[1:] == packets.further_columns(table, found[0]):
-            return found[0], True
+            return found[:1]
         found = [i for i in found if i in usable] or found
         if len(found) > 1 and set(found) <= set(usable):  # "RR time" beside "RR interval".
             found = [i for i in found if not rises(table.values(i))] or found
         if found:
-            return _only(table, found), True
-    alone = len(usable) == 1
-    for wanted, problem in (
-        ("summary", f"is a summary, with a row a day or a session; {_SUMMARY_ADVICE}"),
-        ("waveform", f"is a waveform; {WAVEFORM_ADVICE}"),
-        ("rate", f"is heart rate in beats per minute; {RATE_ADVICE}"),
-    ):
-        found = [i for i in usable if roles[i] == wanted]
-        # Above a single column, a line of several words is more often a title than a name.
-        if found and not (alone and likely_unit(table.values(found[0])) and wanted != "waveform"):
-            raise InputError(
-                f"no column holds RR intervals, and {table.label(found[0])} {problem}."
-            )
-    usable = [i for i in usable if roles[i] != "flag"] or usable
-    if len(usable) == 1:
-        return usable[0], True
+            return found
+    return []
+
+
+def _refuse_by_name(table: Table, usable: list[int]) -> None:
+    """Refuse a table that has no column of beats by name, and has one of something else."""
+    for wanted, what in _NOT_BEATS.items():
+        for i in (i for i in usable if role(table.names[i]) == wanted):
+            # Above a single column, a line of several words is more often a title than a name.
+            if len(usable) > 1 or wanted == "waveform" or not likely_unit(table.values(i)):
+                raise InputError(f"no column holds RR intervals, and {table.label(i)} is {what}.")
+
+
+def _sized_like_beats(table: Table, usable: list[int]) -> list[int]:
+    """Return the columns whose values are most like intervals, or else like beat times."""
     columns = {i: table.values(i) for i in usable}
     varied = [i for i, v in columns.items() if not is_counter(v) and np.diff(without_gaps(v)).any()]
     level = [i for i in varied if table.types[i] == "number" and not rises(columns[i])]
     found = [i for i in level if likely_unit(columns[i], table.source.rr_range)]
-    found = [i for i in found if roles[i] == "maybe intervals"] or found
-    if len(level) > 1 and found and table.names[found[0]] and not roles[found[0]]:
-        found = level  # Names that say nothing of heartbeats: size alone is too weak a clue.
-    return _only(table, found or level or varied or usable), False
-
-
-def _only(table: Table, found: list[int]) -> int:
-    if len(found) > 1:
-        raise InputError(
-            f"it is ambiguous which column holds the intervals; set column to one of "
-            f"{table.listing(found)}."
-        )
-    return found[0]
+    found = [i for i in found if role(table.names[i]) == "maybe intervals"] or found
+    if len(level) > 1 and found and table.names[found[0]] and not role(table.names[found[0]]):
+        return level  # Names that say nothing of heartbeats: size alone is too weak a clue.
+    return found or level or varied or usable
 
 
 def _clock_columns(table: Table, chosen: int) -> list[int]:
@@ -275,14 +260,14 @@ def _refuse_other_pace(
 
     ``beats`` says that the values are known to be intervals, and are in seconds.
     """
-    rr = values if beats or values is None else in_seconds(values, table.source)
-    shortest = min(0.1, (table.source.rr_range or (0.1,))[0])
+    rr = values if beats or values is None else intervals.in_seconds(values, table.source)
+    shortest = min([_FASTEST_ROWS, *(table.source.rr_range or ())])
     for i, stamps in times.items():
         steps = np.diff(without_gaps(stamps))
         if steps.size < 2 or not steps.any():
             continue
         unit, even = _stated_unit(table, i, stamps), is_counter(stamps)
-        if rr is not None and not even and not is_waveform(rr) and _follows(stamps, rr):
+        if rr is not None and not even and not intervals.is_waveform(rr) and _follows(stamps, rr):
             continue
         if unit is None and table.is_dated(i) and not (even and steps[0] == 1):  # Row numbers.
             guess = "s" if steps.mean() < 1 else "ms"
@@ -290,7 +275,7 @@ def _refuse_other_pace(
         if unit is None:
             continue
         step, mean = np.median(steps) / PER_SECOND[unit], steps.mean() / PER_SECOND[unit]
-        if step >= 10:
+        if step >= _SLOWEST_ROWS:
             raise InputError(
                 f"the rows are {step:g} s apart by {table.label(i)}, so this is a summary and not "
                 f"one row a beat; {_SUMMARY_ADVICE}."
@@ -335,10 +320,8 @@ def _read_clocks(table: Table, rr: Floats, times: dict[int, Floats], certain: bo
     if not clocks:
         _refuse_other_pace(table, times, rr, beats=True)
     if uneven and not clocks and not certain:
-        raise InputError(
-            f"the likely intervals do not add up to {table.listing(uneven)}, so it is ambiguous "
-            f"which column holds the heartbeats; set column to one of {table.listing()}."
-        )
+        problem = f"the likely intervals do not add up to {table.listing(uneven)}"
+        raise table.ask(f"{problem}, so it is ambiguous which column holds the heartbeats")
     best = None
     for i in sorted(clocks, key=lambda i: clocks[i].tolerance):
         clock = (best and compare(rr, times[i], best.lost)) or clocks[i]

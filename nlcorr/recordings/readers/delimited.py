@@ -7,14 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from nlcorr.errors import InputError
-from nlcorr.recordings.readers.cells import MISSING, are_two_intervals, cell_type, comma_pairs
+from nlcorr.recordings.readers.cells import MISSING, Row, are_two_intervals, cell_type, comma_pairs
 from nlcorr.recordings.readers.names import role
-from nlcorr.recordings.readers.source import MAX_CELLS, Source, check_size
-from nlcorr.recordings.readers.table import Row
+from nlcorr.recordings.readers.source import MAX_CELLS, Source, check_limit, check_size
 
 _COMMENT = ("#", "%", "//", "```")
-_LONGEST_QUOTE = 20
+_QUOTED = re.compile(r'"[^"]*"')
+_LONGEST_QUOTE = 20  # Lines. A longer quotation is a stray mark that has swallowed the rows.
 _LONGEST_ROW = 2**20
+_LONGEST_LIST = 64  # MiB on one line.
 
 
 def split_lines(text: str) -> list[str]:
@@ -23,6 +24,7 @@ def split_lines(text: str) -> list[str]:
     lines = text.split("\n")
     long = [i for i, line in enumerate(lines) if len(line) > _LONGEST_ROW]
     for i in long:
+        check_limit(len(lines[i]) / 2**20, _LONGEST_LIST, "MiB a line", "save one value a line")
         start = lines[i][1000:3000]
         if i != long[0] or not re.fullmatch(r"(?i)([-+.\dnulae\"]{0,40}[,;\t| ])+\S{0,40}", start):
             raise InputError(
@@ -33,38 +35,52 @@ def split_lines(text: str) -> list[str]:
     return lines
 
 
-def split_rows(text: str, source: Source, *, first_line: int = 1) -> Iterator[Row]:
-    """Yield each line's number and cells. Comments among the data yield nothing."""
-    lines = split_lines(text)
-    declared = re.fullmatch(r'"?sep=([^"])"?\s*', lines[0], re.I)
-    if declared:
+def declared(lines: list[str]) -> str | None:
+    """Return the delimiter that Excel's ``sep=`` line declares, and blank that line."""
+    if match := re.fullmatch(r'[" ]*sep=([^"])"?\s*', lines[0], re.I):
         lines[0] = ""
-    source.delimiter = delimiter = declared[1] if declared else _delimiter(lines, source)
+        return match[1]
+    return None
+
+
+def sniff(lines: list[str], marks: str, share: float) -> str | None:
+    """Return the mark that parts the most lines, if it parts more than this share of them.
+
+    Of marks that part equally many, the first is taken. Quoted text does not count.
+    """
+    lines = [line for line in _QUOTED.sub("Q", "\n".join(lines)).split("\n") if line]
+    counts = {mark: sum(mark in line for line in lines) for mark in marks}
+    best = max(marks, key=counts.__getitem__)
+    return best if counts[best] > share * len(lines) else None
+
+
+def split_rows(text: str, source: Source) -> Iterator[Row]:
+    """Return each line's number and cells, without the comments."""
+    lines = split_lines(text)
+    source.delimiter = delimiter = declared(lines) or _delimiter(lines, source)
     if delimiter and text.count(delimiter) > MAX_CELLS * (5 if delimiter == " " else 1):
         check_size(1, MAX_CELLS + 1)
     if delimiter and _has_row_names(lines, delimiter):
         lines[0] = f'""{delimiter}{lines[0]}'
     commented = any(mark in text for mark in _COMMENT)
     comments = _drop_comments(lines, delimiter) if commented else set()
-    rows: Iterator[list[str]]
+    rows: Iterator[Row]
     if delimiter is None:
-        rows = ([_unquote(line)] if line.strip() else [] for line in lines)
+        rows = enumerate(([_unquote(line)] if line.strip() else [] for line in lines), 1)
     elif delimiter == " ":
-        rows = map(_split_on_spaces, lines)
+        rows = enumerate(map(_split_on_spaces, lines), 1)
     elif '"' not in text:
-        rows = (line.split(delimiter) for line in lines)
+        rows = enumerate((line.split(delimiter) for line in lines), 1)
     else:
-        yield from quoted_rows(lines, delimiter, first_line, comments)
-        return
-    numbered = enumerate(rows, first_line)
-    yield from (r for r in numbered if r[0] - first_line not in comments) if comments else numbered
+        rows = quoted_rows(lines, delimiter)
+    return (row for row in rows if row[0] - 1 not in comments) if comments else rows
 
 
 def _has_row_names(lines: list[str], delimiter: str) -> bool:
     """Tell whether this is R's ``write.table``, whose header leaves out the quoted row numbers."""
     if len(lines) < 2 or not re.match(r'"\D', lines[0]) or not re.match(r'"\d+"', lines[1]):
         return False
-    header, row = (re.sub(r'"[^"]*"', "Q", line).split(delimiter) for line in lines[:2])
+    header, row = (_QUOTED.sub("Q", line).split(delimiter) for line in lines[:2])
     return delimiter != "," and set(header) == {"Q"} and len(row) == len(header) + 1
 
 
@@ -95,7 +111,7 @@ def _drop_comments(lines: list[str], delimiter: str | None) -> set[int]:
 def _count_cells(line: str, delimiter: str | None) -> int:
     if delimiter in (None, " "):
         return len(_split_on_spaces(line[:_LONGEST_ROW])) if delimiter else 1
-    return re.sub(r'"[^"]*"', "Q", line).rstrip(f"{delimiter} ").count(str(delimiter)) + 1
+    return _QUOTED.sub("Q", line).rstrip(f"{delimiter} ").count(str(delimiter)) + 1
 
 
 def _unquote(line: str) -> str:
@@ -112,25 +128,20 @@ def _split_on_spaces(line: str) -> list[str]:
     return [found.strip('"') for found in re.findall(cell, line)]
 
 
-def quoted_rows(
-    lines: list[str], delimiter: str, first_line: int, comments: set[int]
-) -> Iterator[Row]:
-    """Yield the rows of lines in which cells may be quoted, leaving out the comments."""
+def quoted_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    """Yield the rows of lines in which cells may be quoted."""
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     done = 0
     try:
         for cells in reader:
-            span = reader.line_num - done
-            if span > 1 and (
-                span > _LONGEST_QUOTE or "".join(lines[done : done + span]).count('"') % 2
-            ):
+            spanned = lines[done : reader.line_num]
+            if spanned[1:] and (spanned[_LONGEST_QUOTE:] or "".join(spanned).count('"') % 2):
                 raise csv.Error
-            if done not in comments:
-                yield done + first_line, cells
-            done += span
+            yield done + 1, cells
+            done = reader.line_num
     except csv.Error:
         raise InputError(
-            f"line {done + first_line} opens a quotation that does not close; the file is "
+            f"line {done + 1} opens a quotation that does not close; the file is "
             "truncated or has a stray quote mark."
         ) from None
 
@@ -138,7 +149,7 @@ def quoted_rows(
 def _delimiter(lines: list[str], source: Source) -> str | None:
     """Return the delimiter of most lines of data, or None if each line is one cell."""
     spread = lines[:: max(len(lines) // 300, 1)]
-    sample = [re.sub(r'"[^"]*"', "Q", line[:2000]).strip(" ") for line in spread]
+    sample = [_QUOTED.sub("Q", line[:2000]).strip(" ") for line in spread]
     sample = [line for line in sample if re.search(r"[\dQ]", line) and line[0] not in "#%/`"]
     # Titles and notes are left out of the vote when there are lines that start with a number.
     numeric = [line for line in sample if re.match(r"[-+.,;\t]*[\dQ]", line)]
@@ -155,9 +166,9 @@ def _delimiter(lines: list[str], source: Source) -> str | None:
     beats = {"time", "intervals"} <= set(map(role, header.split(",")))
     if beats and not re.search(r"[;|\t]", header) and in_most(r"^[^;|\t]*\d,[^\t]*$"):
         return ","
-    for delimiter, pattern in (("\t", r"\t\s*\S"), (";", ";"), ("|", r"\|")):
-        if in_most(pattern):
-            return delimiter
+    # Commas and spaces may be parts of a number, and a tab that ends a line parts nothing.
+    if mark := sniff([line.rstrip().replace('"', "") for line in sample], "\t;|", 1 / 2):
+        return mark
     if in_most(r"\t") and not in_most(","):
         return "\t"
     if in_most(r"^[-+]?\d+(,\d+)?( +[-+]?\d+(,\d+)?)+$") and not _one_number(sample, " "):

@@ -1,16 +1,17 @@
 """Read the formats that watches write as text: Polar HRM, Firstbeat SDF and Suunto XML."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
 
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats
-from nlcorr.recordings.readers.cells import quote, to_numbers
-from nlcorr.recordings.readers.intervals import PER_SECOND, RATE_ADVICE, make_record
+from nlcorr.recordings.readers.cells import clock_seconds, quote, to_numbers
+from nlcorr.recordings.readers.intervals import PER_SECOND, RATE_ADVICE, check_values, make_record
 from nlcorr.recordings.readers.missing import without_codes
-from nlcorr.recordings.readers.source import MAX_ROWS, Source, check_size, doubt
+from nlcorr.recordings.readers.source import MAX_ROWS, Source, check_limit, check_size, doubt
 
 # The value of a Polar file's Interval setting that stands for beat-to-beat recording.
 _POLAR_RR_MODE = "238"
@@ -19,15 +20,15 @@ _MOST_TAGS = 20_000_000
 _CHUNK = 2**20
 
 
-def device_format(text: str) -> str | None:
-    """Return ``"hrm"``, ``"sdf"`` or ``"xml"`` if the text is one of these."""
+def device_format(text: str) -> Callable[[str, Source], xr.Dataset] | None:
+    """Return the reader for the text, if it is in one of these formats."""
     start = text[:20_000]
     if re.search(r"^[ \t]*\[(Params|HRData)\]", start, re.I | re.M):
-        return "hrm"
+        return read_hrm
     if re.search(r"^[ \t]*\[(HEADER|CUSTOM1)\]", start, re.I | re.M):
-        return "sdf"
+        return read_sdf
     if re.match(r"\s*(```\w*\s*)?<[?!a-z]", start, re.I) and not re.match(r"\s*<\w+>[,;\t]", start):
-        return "xml"
+        return read_xml
     return None
 
 
@@ -42,15 +43,12 @@ def read_hrm(text: str, source: Source) -> xr.Dataset:
             f"{_POLAR_RR_MODE}); {RATE_ADVICE}, after setting the watch to record R-R."
         )
     record = _record(_section(text, "HRData"), source, "Polar HRM")
-    length = re.fullmatch(r"(\d{1,4}):(\d\d):(\d\d)(\.\d+)?", _setting(text, "Length") or "")
-    if length:
-        stated = 3600 * int(length[1]) + 60 * int(length[2]) + int(length[3])
-        found = float(record["time"][-1])
-        if found < 0.9 * stated - 5:
-            doubt(
-                f"The intervals add up to {found:.0f} s of a recording of {stated} s; the file is "
-                "truncated, or the strap lost contact."
-            )
+    stated, found = clock_seconds(_setting(text, "Length") or ""), float(record["time"][-1])
+    if found < 0.9 * stated - 5:
+        doubt(
+            f"The intervals add up to {found:.0f} s of a recording of {stated:.0f} s; the file is "
+            "truncated, or the strap lost contact."
+        )
     return record
 
 
@@ -90,8 +88,7 @@ class _Intervals:
     def start(self, tag: str, _: object) -> None:
         self.moved = True
         self.path.append(tag.rpartition("}")[2].lower())
-        if len(self.path) > _DEEPEST:
-            raise InputError(f"this XML is nested beyond the limit of {_DEEPEST} levels.")
+        check_limit(len(self.path), _DEEPEST, "levels of XML", "export it again")
 
     def data(self, text: str) -> None:
         self.moved = True
@@ -119,8 +116,7 @@ def read_xml(text: str, source: Source) -> xr.Dataset:
         )
     # Of a file that has no intervals, the start is enough to tell whether it is sound.
     whole = len(text) < _CHUNK or any(f"{tag}>" in text for tag in ("R-R", "r-r", "IBI", "ibi"))
-    if whole and text.count("<") > _MOST_TAGS:
-        raise InputError(f"this XML is over the limit of {_MOST_TAGS:,} tags; split it.")
+    check_limit(text.count("<") if whole else 0, _MOST_TAGS, "tags")
     found = _Intervals()
     parser = ElementTree.XMLParser(target=found)
     try:
@@ -161,8 +157,7 @@ def _record(values: Floats, source: Source, format_name: str) -> xr.Dataset:
     values = without_codes(values, source)
     if np.isnan(values).all():
         raise InputError(f"this {format_name} file holds no RR data; it may be truncated.")
-    for at in np.flatnonzero((values < 0) | np.isinf(values))[:1]:
-        raise InputError(f"value {at + 1} is {values[at]:g}, which cannot be an interval.")
+    check_values(values, values)
     unit = source.unit or "ms"
     attrs = {"format": format_name, "kind": "intervals", "unit": unit}
     return make_record(values / PER_SECOND[unit], attrs)

@@ -1,6 +1,7 @@
 """Read the intervals in a FIT file, the format of Garmin's watches and many others."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import xarray as xr
 from nlcorr.errors import InputError
 from nlcorr.recordings.readers.clock import check_total, compare
 from nlcorr.recordings.readers.intervals import make_record
-from nlcorr.recordings.readers.source import Source, check_size
+from nlcorr.recordings.readers.source import Source, check_size, damage_refused
 
 
 @dataclass
@@ -62,34 +63,26 @@ def _messages(data: bytes) -> tuple[_Beats, _Beats]:
     import fitdecode
 
     hrv, timed = _Beats(), _Beats()
-    try:
-        with fitdecode.FitReader(
-            data,
-            check_crc=fitdecode.CrcCheck.RAISE,
-            error_handling=fitdecode.ErrorHandling.IGNORE,
-            processor=None,
-        ) as frames:
-            for frame in frames:
-                if frame.frame_type != fitdecode.FIT_FRAME_DATA:
-                    continue
-                get = frame.get_value
-                if frame.name == "hrv":
-                    hrv.add(get("time", fallback=None), 1)
-                elif frame.name == "record":
-                    hrv.stamp(get("timestamp", fallback=None))
-                elif frame.name == "beat_intervals":
-                    if second := get("timestamp", fallback=None):
-                        timed.stamp(second + (get("timestamp_ms", fallback=0) or 0) / 1000)
-                    timed.add(get("time", fallback=None), 1000)
-                elif (
-                    frame.name == "event"
-                    and get("event", fallback="") == "timer"
-                    and str(get("event_type", fallback="")).startswith("stop")
-                ):
-                    for beats in (hrv, timed):
-                        beats.pauses.append(len(beats.rr))
-    except InputError:
-        raise
-    except Exception as error:  # Damage surfaces in the decoder as many kinds of error.
-        raise InputError(f"this FIT file is truncated or damaged ({error}).") from None
+    strict, lenient = fitdecode.CrcCheck.RAISE, fitdecode.ErrorHandling.IGNORE
+    reader = fitdecode.FitReader(data, check_crc=strict, error_handling=lenient, processor=None)
+    with damage_refused("FIT file"), reader as frames:
+        for frame in frames:
+            if frame.frame_type != fitdecode.FIT_FRAME_DATA:
+                continue
+            get = partial(frame.get_value, fallback=None)
+            if frame.name == "hrv":
+                hrv.add(get("time"), 1)
+            elif frame.name == "record":
+                hrv.stamp(get("timestamp"))
+            elif frame.name == "beat_intervals":
+                if second := get("timestamp"):
+                    timed.stamp(second + (get("timestamp_ms") or 0) / 1000)
+                timed.add(get("time"), 1000)
+            elif (
+                frame.name == "event"
+                and get("event") == "timer"
+                and "stop" in str(get("event_type"))
+            ):
+                for beats in (hrv, timed):
+                    beats.pauses.append(len(beats.rr))
     return hrv, timed

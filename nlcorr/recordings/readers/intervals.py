@@ -8,29 +8,63 @@ import xarray as xr
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats, Ints
 from nlcorr.methods.common.series import without_gaps
+from nlcorr.recordings.readers.cells import bad_value
 from nlcorr.recordings.readers.clock import Clock
 from nlcorr.recordings.readers.missing import without_codes
 from nlcorr.recordings.readers.source import WAVEFORM_ADVICE, Source, check_size, doubt
 
 PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
+CHOICES = {"unit": [*PER_SECOND], "kind": ["intervals", "times"], "decimal": [".", ","]}
 RATE_ADVICE = (
     "a rate is averaged over several beats, so the intervals cannot be recovered from it. "
     "Export RR intervals (often called HRV or IBI data)"
 )
+RATE = f"heart rate in beats per minute; {RATE_ADVICE}"
 _SPELLED = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
-_OTHER_HEART = "set rr_range (--range) for the heart of another animal"
-_OTHER_SERIES = "If these are not heartbeats, use read_series (nlcorr analyze --series)."
+_OTHER_HEART = "set $rr_range for the heart of another animal"
+_OTHER_SERIES = "If these are not heartbeats, use $read_series."
+
+_HUMAN = (0.25, 2.5)  # Median intervals in seconds: 240 to 24 beats a minute.
+ENOUGH = 20  # Fewer values than this can show a pattern by chance.
+_RISING = 0.95  # Beat times may step back now and then; intervals do so half of the time.
+_MOVING = 0.1  # A coarse clock stands still on most rows; a constant does so on all.
+_SLOWEST_TICKS = 600  # Whole steps below this fit common ECG clocks as well as a fast heart in ms.
+_UNIX_MS = 1e11  # No count of samples gets this large, and every recent time in ms does.
+
+_WAVE_LENGTH = 200  # Fewer samples of an ECG may hold no beat to know it by.
+_NEGATIVE = 0.1  # A larger share of negative values is no stray code, but a swing about zero.
+_SPIKY = 10  # A kurtosis of the steps that no Gaussian series (3) comes near.
+# The correlation of one step with the next. That of intervals is near zero, or negative where
+# artefacts, one beat wide, make them spiky. An ECG's spikes span several samples.
+_SMOOTH = 0.95  # Enough alone: deep breathing stays below it.
+_SMOOTH_SPIKES = 0.42  # Enough with spikes.
+_SMOOTH_STEADY_SPIKES = 0.1  # Enough with spikes that recur steadily.
+_LARGE_STEP = 2.5  # In standard deviations.
+_SPIKE_WIDTH = 20  # Large steps that are closer than this belong to one spike.
+_STEADY = 0.35  # The quartiles of a heart's intervals lie closer than this share of their median.
 
 
 def likely_unit(intervals: Floats, rr_range: tuple[float, float] | None = None) -> str | None:
     """Return the unit in which the median lies in a range: by default, a human's 0.25 to 2.5 s."""
     known = without_gaps(intervals)
     median = np.median(known) if known.size else np.nan
-    for low, high in filter(None, [rr_range, (0.25, 2.5)]):
+    for low, high in filter(None, [rr_range, _HUMAN]):
         for unit, per_second in PER_SECOND.items():
             if low <= median / per_second <= high:
                 return unit
     return None
+
+
+def is_per_minute(values: Floats) -> bool:
+    """Tell whether values have the size of a human heart rate, 25 to 250 beats a minute."""
+    known = without_gaps(values)
+    return bool(known.size and 25 <= np.median(known) < 250)
+
+
+def is_counter(values: Floats) -> bool:
+    """Tell whether a column rises in equal steps, as row numbers and sampling times do."""
+    steps = np.diff(without_gaps(values))
+    return steps.size > 1 and steps[0] > 0 and bool(np.ptp(steps) <= 1e-4 * steps[0])
 
 
 def in_seconds(intervals: Floats, source: Source) -> Floats | None:
@@ -44,35 +78,34 @@ def rises(values: Floats) -> bool:
     """Tell whether values climb steadily, as times do and intervals do not."""
     known = without_gaps(values)
     steps = np.diff(known)
-    if steps.size < 2 or (steps >= 0).mean() < 0.95 or (steps > 0).mean() < 0.1:
+    if steps.size < 2 or (steps >= 0).mean() < _RISING or (steps > 0).mean() < _MOVING:
         return False
-    return steps.size >= 20 or likely_unit(known) is None or likely_unit(steps) is not None
+    return steps.size >= ENOUGH or likely_unit(known) is None or likely_unit(steps) is not None
 
 
 def is_waveform(values: Floats) -> bool:
     """Tell whether values swing about zero, or change too smoothly to be one a beat."""
     known = without_gaps(values)
-    if known.size >= 20 and (known < 0).mean() > 0.1:
+    if known.size >= ENOUGH and (known < 0).mean() > _NEGATIVE:
         return True
     steps = np.diff(known[:100_000])
-    if steps.size < 200 or not steps.std():
+    if steps.size < _WAVE_LENGTH or not steps.std():
         return False
     z = (steps - steps.mean()) / steps.std()
-    smoothness, spikiness = np.mean(z[1:] * z[:-1]), np.mean(z**4)
-    # An ECG's spikes span several samples. The spikes among intervals are artefacts, one beat wide.
-    if smoothness > 0.95 or (smoothness > 0.42 and spikiness > 10):
+    smoothness, spiky = np.mean(z[1:] * z[:-1]), np.mean(z**4) > _SPIKY
+    if smoothness > _SMOOTH or (spiky and smoothness > _SMOOTH_SPIKES):
         return True
-    return bool(smoothness > 0.1 and spikiness > 10 and _spikes_recur(z))
+    return bool(spiky and smoothness > _SMOOTH_STEADY_SPIKES and _spikes_recur(z))
 
 
 def _spikes_recur(z: Floats) -> bool:
     """Tell whether large steps come at a steady pace, as in an ECG sampled at only 100 Hz or so."""
-    spacing = np.diff(np.flatnonzero(np.abs(z) > 2.5))
-    spacing = spacing[spacing > 20]  # Closer steps belong to one spike.
-    if spacing.size < 20:
+    spacing = np.diff(np.flatnonzero(np.abs(z) > _LARGE_STEP))
+    spacing = spacing[spacing > _SPIKE_WIDTH]
+    if spacing.size < ENOUGH:
         return False
     low, median, high = np.percentile(spacing, [25, 50, 75])
-    return bool(high - low < 0.35 * median)
+    return bool(high - low < _STEADY * median)
 
 
 def to_intervals(
@@ -96,37 +129,21 @@ def to_intervals(
     raw = np.diff(values) if kind == "times" else values
     if np.isnan(raw).all():
         raise InputError(f"{what} holds no two beat times in a row.")
-    given = source.unit or source.sampling_rate
     if kind == "intervals" and not trusted and is_waveform(values):
         problem = f"{what} looks like a waveform, such as an ECG, and not one value a beat"
-        if not given or (raw < 0).any():
-            raise InputError(
-                f"{problem}; {WAVEFORM_ADVICE}. If they are intervals after all, head them 'RR'. "
-                f"{_OTHER_SERIES}"
-            )
+        if not (source.unit or source.sampling_rate) or (raw < 0).any():
+            advice = f"If they are intervals after all, head them 'RR'. {_OTHER_SERIES}"
+            raise InputError(f"{problem}; {WAVEFORM_ADVICE}. {advice}", read_series=[])
         doubt(f"{problem[0].upper()}{problem[1:]}; if it is one, {WAVEFORM_ADVICE}.")
-    for at in np.flatnonzero((raw < 0) | np.isinf(raw))[:1]:
-        at += kind == "times"
-        place = f"line {lines[at]}" if lines is not None else f"value {at + 1}"
-        problem = "is earlier than the beat before" if kind == "times" else "cannot be an interval"
-        raise InputError(
-            f"{place} holds {values[at]:g}, which {problem}; correct it, or set missing to it if "
-            "it marks a gap."
-        )
-    if kind == "intervals" and not source.kind and _is_sorted(raw):
-        raise InputError(
-            f"{what} is sorted by size, or runs backwards; the beats must be in the order in "
-            "which they came."
-        )
+    check_values(values, raw, lines)
+    if not source.kind:
+        _check_kind(values, kind, what, source)
     if kind == "times":
-        if not source.kind:
-            _refuse_regular(raw, what)
-            source.note("The values rise steadily, so they were read as beat times.")
         raw = _without_rounding_noise(raw, values)
     if source.sampling_rate:
         return raw / source.sampling_rate, {"kind": kind, "unit": "samples"}
     unit = source.unit or _unit(raw, values, kind, what, stated_unit, source)
-    if kind == "times" and raw.size >= 20 and not without_gaps(raw % PER_SECOND[unit]).any():
+    if kind == "times" and raw.size >= ENOUGH and not without_gaps(raw % PER_SECOND[unit]).any():
         raise InputError(
             f"{what} gives times to the whole second, which is too coarse for beat times; export "
             "the intervals, or times with milliseconds."
@@ -134,19 +151,29 @@ def to_intervals(
     return raw / PER_SECOND[unit], {"kind": kind, "unit": unit}
 
 
-def _is_sorted(values: Floats) -> bool:
+def check_values(values: Floats, intervals: Floats, lines: Ints | None = None) -> None:
+    """Refuse the first of the values that gives a negative or infinite interval."""
+    are_times = intervals.size < values.size
+    for at in np.flatnonzero((intervals < 0) | np.isinf(intervals))[:1] + are_times:
+        place = f"value {at + 1}" if lines is None else f"line {lines[at]}"
+        problem = "is earlier than the beat before" if are_times else "cannot be an interval"
+        raise bad_value(f"{place} holds {values[at]:g}", problem)
+
+
+def _check_kind(values: Floats, kind: str, what: str, source: Source) -> None:
+    """Refuse values that are too orderly to be the kind that they were taken for."""
     steps = np.diff(without_gaps(values))
     one_way = (steps >= 0).all() or (steps <= 0).all()
-    return bool(steps.size >= 50 and one_way and np.count_nonzero(steps) >= 10)
-
-
-def _refuse_regular(steps: Floats, what: str) -> None:
-    known = without_gaps(steps)
-    if known.size >= 5 and np.ptp(known) <= 1e-4 * known.max():
-        raise InputError(
-            f"{what} rises in equal steps of {known[0]:g}, like row numbers or sampling times; "
-            "beat times or intervals are needed."
-        )
+    if kind == "intervals" and steps.size >= 50 and one_way and np.count_nonzero(steps) >= 10:
+        raise InputError(f"{what} is sorted by size, or runs backwards; keep the beats in order.")
+    if kind == "times":
+        steps = without_gaps(np.diff(values))
+        if steps.size >= 5 and is_counter(np.append(0, steps.cumsum())):
+            raise InputError(
+                f"{what} rises in equal steps of {steps[0]:g}, like row numbers or sampling "
+                "times; beat times or intervals are needed."
+            )
+        source.note("The values rise steadily, so they were read as beat times.")
 
 
 def _without_rounding_noise(steps: Floats, times: Floats) -> Floats:
@@ -168,30 +195,33 @@ def _unit(
         return stated
     if stated:
         raise InputError(
-            f"{found}, which is no human heartbeat in its stated unit, {_SPELLED[stated]}; "
-            + (f"set unit to {unit!r} if the name is wrong, or " if unit else "")
-            + f"{_OTHER_HEART}, or set decimal if a thousands separator was misread."
+            f"{found}, which is no human heartbeat in its stated unit, {_SPELLED[stated]}; set "
+            f"$unit if the name is wrong, or {_OTHER_HEART}, or set $decimal if a thousands "
+            "separator was misread.",
+            unit=[*PER_SECOND],
+            rr_range=[],
+            decimal=".,",
         )
-    # Whole steps below 600 fit common ECG clocks as well as a fast heart; Unix times are in ms.
     whole = kind == "times" and not np.mod(without_gaps(values), 1).any()
-    if whole and 25 <= median < 600 and np.nanmax(values) < 1e11:
-        raise InputError(
-            f"{found}, so these beat times could be sample numbers or milliseconds; set "
-            "sampling_rate (in Hz), or unit to 'ms'."
-        )
-    if unit is None and kind == "intervals" and 25 <= median < 250:
-        raise InputError(
-            f"{found}, which looks like heart rate in beats per minute; {RATE_ADVICE}. Only if "
-            f"these are intervals, set sampling_rate for clock ticks, or {_OTHER_HEART}. "
-            f"{_OTHER_SERIES}"
-        )
+    if whole and 25 <= median < _SLOWEST_TICKS and np.nanmax(values) < _UNIX_MS:
+        problem = f"{found}, so these beat times could be sample numbers or milliseconds"
+        raise ask_for_rate(problem, "to 'ms'")
     if unit is None:
+        problem = "is no human heartbeat in any unit from seconds to nanoseconds;"
+        if kind == "intervals" and is_per_minute(raw):
+            problem = f"looks like {RATE}. Only if these are intervals,"
+        advice = f"set $sampling_rate for clock ticks, or {_OTHER_HEART}. {_OTHER_SERIES}"
         raise InputError(
-            f"{found}, which is no human heartbeat in any unit from seconds to nanoseconds; set "
-            f"sampling_rate for clock ticks, or {_OTHER_HEART}. {_OTHER_SERIES}"
+            f"{found}, which {problem} {advice}", sampling_rate=[], rr_range=[], read_series=[]
         )
     source.note(f"The unit was taken to be {_SPELLED[unit]}, from a median interval of {median:g}.")
     return unit
+
+
+def ask_for_rate(problem: str, otherwise: str) -> InputError:
+    """Return the refusal of whole numbers that may count the ticks of an unknown clock."""
+    advice = f"set $sampling_rate (in Hz), or $unit {otherwise}"
+    return InputError(f"{problem}; {advice}.", sampling_rate=[], unit=[*PER_SECOND])
 
 
 def make_record(

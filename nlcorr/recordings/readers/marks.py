@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.common.checks import Floats, Ints
 from nlcorr.recordings.cohorts.annotations import BEAT_LABELS
 from nlcorr.recordings.readers.names import role, words
 from nlcorr.recordings.readers.source import doubt
@@ -14,7 +14,7 @@ from nlcorr.recordings.readers.table import Table
 _SERIES = "station|site|country|ticker|series|sensor|channel|device"
 
 
-def normal_intervals(table: Table, order: NDArray[np.intp], kind: str) -> NDArray[np.bool_] | None:
+def normal_intervals(table: Table, order: Ints, kind: str) -> NDArray[np.bool_] | None:
     """Return which intervals are neither flagged nor next to an abnormal beat, if that is told."""
     rows, beats = _unflagged(table), _labelled_normal(table)
     found = []
@@ -62,7 +62,7 @@ def is_beat_number(name: str, values: Floats) -> bool:
     return bool(named and whole and np.median(steps) == 1)
 
 
-def skipped_numbers(table: Table, index: int, numbers: Floats) -> NDArray[np.intp]:
+def skipped_numbers(table: Table, index: int, numbers: Floats) -> Ints:
     """Return the rows before which beat numbers are missing."""
     rows = np.flatnonzero(np.diff(numbers) > 1) + 1
     if rows.size:
@@ -70,7 +70,7 @@ def skipped_numbers(table: Table, index: int, numbers: Floats) -> NDArray[np.int
     return rows
 
 
-def new_recordings(table: Table, order: NDArray[np.intp]) -> NDArray[np.intp]:
+def new_recordings(table: Table, order: Ints) -> Ints:
     """Return the rows at which the subject or session changes, and warn if there are any."""
     pattern = rf"(subject|participant|patient|record(ing)?|session|{_SERIES})( id| no| name)?|id"
     for i in (i for i, name in enumerate(table.names) if re.fullmatch(pattern, words(name))):

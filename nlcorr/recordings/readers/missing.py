@@ -10,6 +10,7 @@ import numpy as np
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats
 from nlcorr.methods.common.series import without_gaps
+from nlcorr.recordings.readers.cells import Row
 from nlcorr.recordings.readers.source import Source, doubt
 
 _NINES = [sign * (10**n - less) for sign in (1, -1) for n in range(1, 9) for less in (1, 0.1, 0.01)]
@@ -17,10 +18,8 @@ _USUAL = np.array([*_NINES, -1, -888, -8888, -7777, -999.25, -32768, 32767, 6553
 _HUGE = 1e20  # Climate and survey data fill with such values as 1e20 and 9.97e36.
 
 
-def codes(missing: Any) -> tuple[float | str, ...] | None:
+def codes(missing: Any) -> tuple[float | str, ...]:
     """Return the option ``missing`` as numbers and words."""
-    if missing is None:
-        return None
     many = isinstance(missing, Iterable) and not isinstance(missing, str | bytes)
     found: list[float | str] = []
     for code in missing if many else [missing]:
@@ -32,9 +31,7 @@ def codes(missing: Any) -> tuple[float | str, ...] | None:
     return tuple(found)
 
 
-def without_words(
-    rows: Iterable[tuple[int, list[str]]], source: Source
-) -> Iterator[tuple[int, list[str]]]:
+def without_words(rows: Iterable[Row], source: Source) -> Iterator[Row]:
     """Return rows in which each word that the caller calls missing has become NaN."""
     words = {code for code in source.missing or () if isinstance(code, str) and code}
     if not words:
@@ -46,15 +43,11 @@ def without_codes(values: Floats, source: Source) -> Floats:
     """Return values with NaN for each number that the caller calls missing."""
     for code in source.missing or ():
         if isinstance(code, float):
-            coded = _equals(values, code)
+            single = float(np.float32(np.clip(code, -3e38, 3e38)))  # As some files store it.
+            coded = np.isin(values, (code, single))
             source.note(f"{coded.sum()} value(s) of {code:g} were read as missing.")
             values = np.where(coded, np.nan, values)
     return values
-
-
-def _equals(values: Floats, code: float) -> Any:
-    """Compare exactly, or as single precision would have stored the code."""
-    return (values == code) | (values == float(np.float32(np.clip(code, -3e38, 3e38))))
 
 
 def warn_of_codes(values: Floats, source: Source) -> None:
@@ -75,6 +68,7 @@ def warn_of_codes(values: Floats, source: Source) -> None:
     for code, count in zip(found[far][:3], counts[far][:3], strict=True):
         doubt(
             f"{count} value(s) are {code:.9g} and the others run from {low:g} to {high:g}, so this "
-            f"may be a code for a missing value. It was read as data; set missing to {code:.9g} "
-            f"(--missing={code:.9g}), or to 'none' if it is data."
+            f"may be a code for a missing value. It was read as data; set $missing to {code:.9g}, "
+            "or to 'none' if it is data.",
+            missing=[],
         )

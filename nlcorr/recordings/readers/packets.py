@@ -2,14 +2,14 @@
 
 import re
 from contextlib import suppress
+from itertools import takewhile
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nlcorr.errors import InputError
-from nlcorr.methods.common.checks import Floats
+from nlcorr.methods.common.checks import Floats, Ints
 from nlcorr.recordings.readers.cells import MISSING, to_numbers
-from nlcorr.recordings.readers.clock import Clock, compare
+from nlcorr.recordings.readers.clock import AGREEMENT, Clock, compare
 from nlcorr.recordings.readers.intervals import in_seconds
 from nlcorr.recordings.readers.missing import without_codes
 from nlcorr.recordings.readers.names import role, words
@@ -23,12 +23,8 @@ _WITH_COMMAS = re.compile(rf"[\[( ]*{_INTERVAL}(?:, *{_INTERVAL})+,?[\]) ]*")
 
 def further_columns(table: Table, index: int) -> list[int]:
     """Return columns such as rr2 and rr3, if they go on with the rows of the one before."""
-    stem = re.sub(r" ?\d+", "", words(table.names[index]))
-    found: list[int] = []
-    for i in range(index + 1, len(table.names)):
-        if not stem or re.sub(r" ?\d+", "", words(table.names[i])) != stem:
-            break
-        found.append(i)
+    stems = [re.sub(r" ?\d+", "", words(name)) for name in table.names]
+    found = list(takewhile(lambda i: stems[i] == stems[index] != "", range(index + 1, len(stems))))
     if not found:
         return []
     filled = np.array([[_is_filled(cell) for cell in table.cells(i)] for i in (index, *found)])
@@ -50,8 +46,8 @@ def _is_filled(cell: str) -> bool:
 
 
 def several(
-    table: Table, index: int, order: NDArray[np.intp], times: dict[int, Floats]
-) -> tuple[Floats, NDArray[np.intp]] | None:
+    table: Table, index: int, order: Ints, times: dict[int, Floats]
+) -> tuple[Floats, Ints] | None:
     """Return the intervals and the place in ``order`` of each, if some rows hold more than one."""
     if role(table.names[index]) != "intervals" or table.types[index] == "time":
         return None
@@ -80,7 +76,7 @@ def several(
     return values, rows
 
 
-def _split(table: Table, columns: list[int], commas: bool) -> tuple[Floats, NDArray[np.intp]]:
+def _split(table: Table, columns: list[int], commas: bool) -> tuple[Floats, Ints]:
     marks = str.maketrans(dict.fromkeys(";|/[]()" + "," * commas, " "))
     cells: list[str] = []
     rows: list[int] = []
@@ -96,17 +92,15 @@ def _split(table: Table, columns: list[int], commas: bool) -> tuple[Floats, NDAr
     return values[kept], np.array(rows, dtype=np.intp)[kept]
 
 
-def _clock(
-    table: Table, values: Floats, rows: NDArray[np.intp], times: dict[int, Floats]
-) -> Clock | None:
+def _clock(table: Table, values: Floats, rows: Ints, times: dict[int, Floats]) -> Clock | None:
     """Return a clock that keeps pace with these intervals, and has time for them all."""
     if (rr := in_seconds(values, table.source)) is None:
         return None
     clocks = filter(None, (compare(rr, t[rows]) for t in times.values()))
-    return next((c for c in clocks if -c.excess < 0.03 * rr.sum() + c.tolerance), None)
+    return next((c for c in clocks if -c.excess < AGREEMENT * rr.sum() + c.tolerance), None)
 
 
-def rows_with_beats(table: Table, values: Floats, times: dict[int, Floats]) -> NDArray[np.intp]:
+def rows_with_beats(table: Table, values: Floats, times: dict[int, Floats]) -> Ints:
     """Return the rows that are beats: all, unless the filled ones alone add up to the clock."""
     empty = np.isnan(values) | (values == 0)
     rows, every = np.flatnonzero(~empty), np.arange(values.size)

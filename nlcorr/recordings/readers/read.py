@@ -14,29 +14,19 @@ from nlcorr.methods.common.checks import Floats, number_between, one_of, real_ar
 from nlcorr.recordings.readers import arrays, devices
 from nlcorr.recordings.readers.annotations import read_annotations
 from nlcorr.recordings.readers.archives import unzip
+from nlcorr.recordings.readers.cells import Row
 from nlcorr.recordings.readers.columns import record_from
 from nlcorr.recordings.readers.delimited import split_rows
 from nlcorr.recordings.readers.fit import read_fit
-from nlcorr.recordings.readers.intervals import PER_SECOND, make_record, to_intervals
+from nlcorr.recordings.readers.intervals import CHOICES, make_record, to_intervals
 from nlcorr.recordings.readers.missing import codes
 from nlcorr.recordings.readers.series import month_by_month, series_from
 from nlcorr.recordings.readers.sheets import header_and_rows, text_rows
-from nlcorr.recordings.readers.source import (
-    MAX_ROWS,
-    File,
-    Source,
-    check_size,
-    container,
-    decode,
-    load,
-    name_of,
-)
-from nlcorr.recordings.readers.table import Row, Table
+from nlcorr.recordings.readers.source import File, Source, container, decode, load, name_of
+from nlcorr.recordings.readers.table import Table
 
 Result = TypeVar("Result", xr.Dataset, xr.DataArray)
 Missing: TypeAlias = float | str | Iterable[float | str] | None
-
-_TEXT_DEVICES = {"hrm": devices.read_hrm, "sdf": devices.read_sdf, "xml": devices.read_xml}
 
 
 def read_rr(
@@ -109,11 +99,8 @@ def read_rr(
     >>> record.attrs["assumptions"][0]
     'The comma was read as the decimal mark.'
     """
-    options = _beat_options(unit=unit, kind=kind, sampling_rate=sampling_rate, rr_range=rr_range)
-    options |= _table_options(column, sheet, decimal, encoding, missing)
-    with _naming(path):
-        source = unzip(replace(load(path), heartbeat=True, **options))
-        record = _read_record(source)
+    with _opened(heartbeat=True, **locals()) as (source, form, text):
+        record = _read_record(form, text, source)
     record.attrs = {"source": name_of(path), **record.attrs, "assumptions": source.notes}
     return record
 
@@ -155,16 +142,9 @@ def read_series(
     >>> nlcorr.read_series(io.BytesIO(table)).values
     array([-2.5,  nan,  1.5])
     """
-    options = _table_options(column, sheet, decimal, encoding, missing)
-    with _naming(path):
-        source = unzip(replace(load(path), **options))
-        form = container(source)
-        text = decode(source) if form == "text" else ""
+    with _opened(**locals()) as (source, form, text):
         if form in ("fit", "wfdb") or devices.device_format(text):
-            raise InputError(
-                "this is a device's own format and not a table; read heartbeats with read_rr "
-                "(nlcorr analyze without --series)."
-            )
+            raise InputError("this is a heart monitor's format; read it with $read_rr.", read_rr=[])
         series = _read_table(form, text, source, series_from)
     series.attrs = {"source": name_of(path), **series.attrs, "assumptions": source.notes}
     return series
@@ -185,83 +165,70 @@ def read_table(
     >>> read_table(io.BytesIO(b"Class of 2024\\nfile;group\\na.txt; rest\\nb.txt;run\\n"))
     (['file', 'group'], [['a.txt', 'rest'], ['b.txt', 'run']])
     """
-    options = _table_options(None, sheet, None, encoding, None)
-    with _naming(path):
-        source = unzip(replace(load(path), **options))
-        form = container(source)
-        if form == "xlsx":
-            return header_and_rows([row for _, row in next(iter(arrays.sheets(source).values()))])
-        if form != "text":
-            raise InputError("this is no table; save it as CSV or .xlsx.")
-        return header_and_rows(text_rows(decode(source)))
+    with _opened(path, sheet=sheet, encoding=encoding) as opened:
+        return header_and_rows(next(iter(_text_sheets(*opened).values())))
 
 
-def record_from_array(values: Floats, *, missing: Missing = None, **options: Any) -> xr.Dataset:
+def _text_sheets(source: Source, form: str, text: str) -> dict[str, list[list[str]]]:
+    if form == "xlsx":
+        return {title: [row for _, row in rows] for title, rows in arrays.sheets(source).items()}
+    if form != "text":
+        raise InputError("this is no table; save it as CSV or .xlsx.")
+    return {"": text_rows(text)}
+
+
+def record_from_array(values: Floats, **options: Any) -> xr.Dataset:
     """Return the record of an array, whose kind and unit are detected as they are in a file."""
-    source = Source(b"", missing=codes(missing), **_beat_options(**options))
+    source = Source(b"", **_checked(options))
     rr, attrs = to_intervals(values, source, what="The array")
     return make_record(rr, {**attrs, "assumptions": source.notes})
 
 
-def _beat_options(
-    *, unit: Any = None, kind: Any = None, sampling_rate: Any = None, rr_range: Any = None
-) -> dict[str, Any]:
-    """Check the options that say what a heartbeat's numbers mean."""
-    if unit is not None and sampling_rate is not None:
+def _checked(options: dict[str, Any]) -> dict[str, Any]:
+    """Return the options that are set, in the form in which the readers use them."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if "unit" in given and "sampling_rate" in given:
         raise InputError("Both unit and sampling_rate are set; give one of them.")
-    if sampling_rate is not None:
-        sampling_rate = number_between(sampling_rate, "sampling_rate", 0, 1e10)
-    if rr_range is not None:
-        limits = real_array(rr_range, "rr_range")
-        if limits.shape != (2,) or not 0 <= limits[0] < limits[1]:
-            raise InputError(
-                f"rr_range is {rr_range!r}; it must be (low, high) in seconds, with "
-                "0 <= low < high."
-            )
-        # A range that spans two units cannot tell them apart.
-        rr_range = (max(limits[0], 0.02), min(limits[1], 19.0))
-    return {
-        "rr_range": rr_range,
-        "unit": None if unit is None else one_of(unit, "unit", PER_SECOND),
-        "kind": None if kind is None else one_of(kind, "kind", ("intervals", "times")),
-        "sampling_rate": sampling_rate,
-    }
-
-
-def _table_options(
-    column: Any, sheet: Any, decimal: Any, encoding: Any, missing: Any
-) -> dict[str, Any]:
-    for name, value in (("sheet", sheet), ("encoding", encoding)):
-        if not isinstance(value, str | None):
+    for name, value in given.items():
+        if name in CHOICES:
+            one_of(value, name, CHOICES[name])
+        elif name in ("sheet", "encoding") and not isinstance(value, str):
             raise InputError(f"{name} is {value!r}; it must be a name.")
-    if decimal is not None:
-        one_of(decimal, "decimal", (".", ","))
-    options = {"column": column, "sheet": sheet, "decimal": decimal, "encoding": encoding}
-    return options | {"missing": codes(missing)}
+        elif name == "sampling_rate":
+            given[name] = number_between(value, name, 0, 1e10)
+        elif name == "missing":
+            given[name] = codes(value)
+        elif name == "rr_range":
+            limits = real_array(value, name)
+            if limits.shape != (2,) or not 0 <= limits[0] < limits[1]:
+                raise InputError(f"{name} is {value!r}; it must be seconds, with 0 <= low < high.")
+            # A range that spans two units cannot tell them apart.
+            given[name] = (max(limits[0], 0.02), min(limits[1], 19.0))
+    return given
 
 
 @contextmanager
-def _naming(path: File) -> Iterator[None]:
-    """Put the file's name at the start of any refusal."""
+def _opened(path: File, **options: Any) -> Iterator[tuple[Source, str, str]]:
+    """Give a file's contents, its form and any text, and put its name in front of any refusal."""
+    options = _checked(options)
     try:
-        yield
+        source = unzip(replace(load(path), **options))
+        form = container(source)
+        yield source, form, decode(source) if form == "text" else ""
     except InputError as error:
-        raise InputError(f"{name_of(path)}: {error}") from None
+        raise error.after(f"{name_of(path)}: ") from None
 
 
-def _read_record(source: Source) -> xr.Dataset:
-    form = container(source)
-    text = decode(source) if form == "text" else ""
-    device = devices.device_format(text)
+def _read_record(form: str, text: str, source: Source) -> xr.Dataset:
     if form == "fit":
         _unused(source, "column", "sheet", "kind", "unit", "sampling_rate", "missing")
         return read_fit(source)
     if form == "wfdb":
         _unused(source, "column", "sheet", "kind", "unit", "missing")
         return read_annotations(source)
-    if device:
+    if reader := devices.device_format(text):
         _unused(source, "column", "sheet", "kind", "sampling_rate")
-        return _TEXT_DEVICES[device](text, source)
+        return reader(text, source)
     if form == "npy" and source.column is None and (array := arrays.load_npy(source)).ndim == 1:
         rr, attrs = to_intervals(array, source)
         return make_record(rr, {"format": "NumPy array", **attrs})
@@ -285,15 +252,8 @@ def _read_table(
         if np.isnan(array).all():
             raise InputError("the array holds no numbers.")
         return read(Table(arrays.array_rows(array), source, typed=True), "NumPy array")
-    if listed := re.fullmatch(r"\s*\[(\s*[-\dnN][\w.,\s+-]*)\]\s*", text):
-        check_size(max(text.count(","), text.count(" ") // 2))
-        cells = listed[1].replace(",", " ").split(None, MAX_ROWS + 1)
-        rows = ((1, [arrays.number_text(cell)]) for cell in cells)
+    if rows := arrays.json_rows(text):
         return read(Table(rows, source, typed=True), "JSON list")
-    if re.match(r'\s*(\{\s*"|\[\s*[{\["\d])', text):
-        raise InputError(
-            "this is nested or truncated JSON; save the values as CSV or as one flat list."
-        )
     empatica = re.match(r"\s*\d[\d.: -]+[,;\t] ?IBI\b", text, re.I)
     return read(_table(split_rows(text, source), source), "Empatica IBI" if empatica else "text")
 
@@ -320,11 +280,12 @@ def _read_workbook(source: Source, read: Callable[[Table, str], Result]) -> Resu
         try:
             results[title] = read(_sheet_table(rows, trial), "Excel workbook"), trial.notes
         except InputError as error:
-            refusals.append(f"in sheet {title!r}, {error}")
+            refusals.append(error.after(f"in sheet {title!r}, "))
     if not results:
-        raise InputError(" Also, ".join(refusals[:3]))
-    if len(results) > 1:
-        raise InputError(f"several sheets hold data; set sheet to one of {list(results)}.")
+        options = {name: choices for e in refusals[:3] for name, choices in e.options.items()}
+        raise InputError(" Also, ".join(error.template for error in refusals[:3]), **options)
+    if len(titles := list(results)) > 1:
+        raise InputError(f"several sheets hold data; set $sheet to one of {titles}.", sheet=titles)
     ((title, (result, notes)),) = results.items()
     if refusals:
         source.note(f"Read sheet {title!r}, the only one of {len(sheets)} that could be read.")

@@ -12,25 +12,26 @@ import xarray as xr
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats
 from nlcorr.recordings.readers import marks
-from nlcorr.recordings.readers.cells import cell_type
+from nlcorr.recordings.readers.cells import Row, cell_type
 from nlcorr.recordings.readers.columns import chronological, note_gaps, read_column, time_columns
+from nlcorr.recordings.readers.intervals import is_counter
 from nlcorr.recordings.readers.missing import warn_of_codes
 from nlcorr.recordings.readers.names import role, words
 from nlcorr.recordings.readers.source import Source, doubt
-from nlcorr.recordings.readers.table import Row, Table, is_counter
+from nlcorr.recordings.readers.table import Table
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MOST_YEARS = 3_000
+_MOST_YEARS = 3_000  # A longer table is not one of years.
 
 
 def series_from(table: Table, format_name: str) -> xr.DataArray:
     """Return the one series that a table holds, or the one that ``column`` names."""
     index = _pick(table) if table.source.column is None else table.find(table.source.column)
     if table.types[index] == "time":
-        raise InputError(f"{table.label(index)} holds dates or times; set column to another.")
+        raise table.ask(f"{table.label(index)} holds dates or times")
     values = read_column(table, index, guess=False)
     if np.isnan(values).all():
-        raise InputError(f"{table.label(index)} holds no numbers; set column to another.")
+        raise table.ask(f"{table.label(index)} holds no numbers")
     dates = _calendar(table, index) or {
         i: t for i, t in time_columns(table, index).items() if table.is_dated(i)
     }
@@ -67,11 +68,9 @@ def _pick(table: Table) -> int:
     if len(found) > 1:
         found = [i for i in found if not _is_axis(table, i)] or found
     if not found:
-        raise InputError(f"there are no numbers in {table.listing()}.")
+        raise InputError(f"there are no numbers in {table.listing(range(len(table.names)))}.")
     if len(found) > 1:
-        raise InputError(
-            f"the series to read is ambiguous; set column to one of {table.listing(found)}."
-        )
+        raise table.ask("the series to read is ambiguous", found)
     return found[0]
 
 

@@ -1,34 +1,20 @@
 """Read any table as text, for lists of files and of people."""
 
-from collections import Counter
-from contextlib import suppress
+import re
 
 from nlcorr.errors import InputError
-from nlcorr.recordings.readers.delimited import quoted_rows, split_lines
+from nlcorr.recordings.readers.delimited import declared, quoted_rows, sniff, split_lines
 from nlcorr.recordings.readers.source import check_size, check_width
 
 
 def text_rows(text: str) -> list[list[str]]:
-    """Split text at the delimiter that gives the most lines the same number of cells."""
-    lines = split_lines(text)
-    delimiters = "\t;,|"
-    if (first := lines[0].strip('" ')).lower().startswith("sep=") and len(first) == 5:
-        lines[0], delimiters = "", first[4]
-    # "#" may head a column of row numbers.
-    lines = ["" if line[:1] == "#" and line[1:2] not in delimiters else line for line in lines]
-
-    def agreement(delimiter: str) -> tuple[int, int]:
-        widths: Counter[int] = Counter()
-        with suppress(InputError):
-            for _, cells in quoted_rows(lines[:200], delimiter, 1, set()):
-                widths[len(cells)] += len(cells) > 1
-        return widths.total(), max(widths.values(), default=0)
-
-    delimiter = max(delimiters, key=agreement)
-    if agreement(delimiter)[0] <= sum(map(bool, lines[:200])) / 4:
-        delimiter = "\t"  # One column, in which a few cells have commas.
+    """Split text into rows of cells, without its comments."""
+    # "#" may head a column of row numbers. A single column may have commas in a few cells.
+    lines = [re.sub(r"^#[^\t;,|].*", "", line) for line in split_lines(text)]
+    marks = declared(lines) or "\t;,|"
+    delimiter = sniff(lines[:200], marks, 1 / 4) or "\t"
     check_size(1, text.count(delimiter))
-    return [cells for _, cells in quoted_rows(lines, delimiter, 1, set())]
+    return [cells for _, cells in quoted_rows(lines, delimiter)]
 
 
 def header_and_rows(rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:

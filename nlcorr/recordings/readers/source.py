@@ -1,9 +1,12 @@
 """Load a file within the size limit, tell what kind it is, and decode it if it is text."""
 
 import codecs
+import json
 import os
 import re
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import BinaryIO, TypeAlias
@@ -12,24 +15,18 @@ from nlcorr.errors import InputError, ReliabilityWarning
 
 File: TypeAlias = str | os.PathLike[str] | BinaryIO
 
+# The limits keep a damaged or hostile file from using up the memory. A week holds 700,000 beats.
 MAX_BYTES = 256 * 2**20
 MAX_ROWS = 5_000_000
 MAX_CELLS = 50_000_000
 MAX_COLUMNS = 2_000
-MAX_LINE = 64 * 2**20
 
 ANNOTATORS = (".atr", ".ecg", ".qrs", ".wqrs", ".gqrs", ".sqrs", ".xqrs", ".ann")
 
-# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _AS_CSV = "save the values as CSV or .xlsx"
+PICKLE = f"a pickle, which can run code and is never opened; {_AS_CSV}"
 _FOREIGN = {
     b"\x1f\x8b\x08": "a gzip archive; unpack it first",
     b"\xd0\xcf\x11\xe0": f"an old-style or password-protected Office file; {_AS_CSV}",
@@ -71,9 +68,20 @@ class Source:
             self.notes.append(sentence)
 
 
-def doubt(message: str) -> None:
+def doubt(message: str, **options: Sequence[str]) -> None:
     """Warn that a file was read, but may not mean what it was read as."""
-    warnings.warn(message, ReliabilityWarning, stacklevel=2)
+    warnings.warn(ReliabilityWarning(message, **options), stacklevel=2)
+
+
+@contextmanager
+def damage_refused(what: str) -> Iterator[None]:
+    """Turn the many errors that damage raises in another library's decoder into one refusal."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"this {what} is truncated or damaged ({error!s:.80}).") from None
 
 
 def name_of(file: File) -> str:
@@ -90,7 +98,7 @@ def load(file: File) -> Source:
         path = Path(os.path.expanduser(file))  # Unlike pathlib, lets "~$lock.xlsx" be a name.
         if path.is_dir():
             raise InputError("this is a folder; name the files in it.")
-        _check_bytes(path.stat().st_size)
+        check_bytes(path.stat().st_size)
         with path.open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)
         if (beside := path.with_suffix(".hea")).is_file():
@@ -102,33 +110,32 @@ def load(file: File) -> Source:
             raise InputError("the file is open as text; open it in binary mode ('rb').")
     else:
         raise InputError(f"got a {type(file).__name__}; give a path or an open binary file.")
-    _check_bytes(len(data))
+    check_bytes(len(data))
     if not data:
         raise InputError("the file is empty; export it again.")
     return Source(data, PurePath(name_of(file)), header)
 
 
-def _check_bytes(size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"the file is over the limit of {MAX_BYTES >> 20} MiB; split it.")
+def check_limit(found: float, limit: int, what: str, advice: str = "split it") -> None:
+    """Refuse a file that has more of something than the limit allows."""
+    if found > limit:
+        raise InputError(f"the file is over the limit of {limit:,} {what}; {advice}.")
+
+
+def check_bytes(size: int, what: str = "MiB") -> None:
+    """Refuse more bytes than the limit allows."""
+    check_limit(size / 2**20, MAX_BYTES >> 20, what)
 
 
 def check_size(rows: int, columns: int = 1) -> None:
     """Refuse more rows or cells than the limits allow."""
-    if rows > MAX_ROWS:
-        raise InputError(f"the file is over the limit of {MAX_ROWS:,} rows or beats; split it.")
-    if rows * columns > MAX_CELLS:
-        raise InputError(
-            f"the table is over the limit of {MAX_CELLS:,} cells; keep only the columns needed."
-        )
+    check_limit(rows, MAX_ROWS, "rows or beats")
+    check_limit(rows * columns, MAX_CELLS, "cells", "keep only the columns needed")
 
 
 def check_width(columns: int) -> None:
     """Refuse more columns than the limit allows."""
-    if columns > MAX_COLUMNS:
-        raise InputError(
-            f"the table is over the limit of {MAX_COLUMNS:,} columns; keep only those needed."
-        )
+    check_limit(columns, MAX_COLUMNS, "columns", "keep only those needed")
 
 
 def container(source: Source) -> str:
@@ -141,7 +148,7 @@ def container(source: Source) -> str:
     if data.startswith(b"PK\x03\x04"):
         return "xlsx"
     if suffix in (".pkl", ".pickle") or (re.match(b"\x80[\x02-\x05]", data) and data[-1:] == b"."):
-        raise InputError(f"this is a pickle, which can run code and is never opened; {_AS_CSV}.")
+        raise InputError(f"this is {PICKLE}.")
     for magic, what in _FOREIGN.items():
         if data.startswith(magic):
             raise InputError(f"this is {what}.")
@@ -153,12 +160,12 @@ def container(source: Source) -> str:
         )
     if source.encoding or _wide_encoding(data) or not _CONTROL.search(data[:4096]):
         return "text"
+    if suffix == ".dat" and source.header is not None:
+        raise InputError(
+            "this is a WFDB signal file, which holds a waveform; name the annotation file "
+            f"beside it (.atr, .ecg or .qrs), or {WAVEFORM_ADVICE}."
+        )
     if suffix in ANNOTATORS or source.header is not None:
-        if suffix == ".dat":
-            raise InputError(
-                "this is a WFDB signal file, which holds a waveform; name the annotation file "
-                f"beside it (.atr, .ecg or .qrs), or {WAVEFORM_ADVICE}."
-            )
         return "wfdb"
     if data.endswith(b"\0" * 8) and not _CONTROL.search(data.rstrip(b"\0")):
         return "text"
@@ -167,9 +174,8 @@ def container(source: Source) -> str:
 
 def _wide_encoding(data: bytes) -> str | None:
     """Return the encoding that a byte-order mark, or a NUL in every other byte, points to."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+    if data.startswith(_MARKS):
+        return json.detect_encoding(data)
     even, odd = data[:400:2], data[1:400:2]
     for text, nuls, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
         if nuls.count(0) > 0.8 * len(nuls) and not _CONTROL.search(text):
@@ -177,20 +183,8 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _check_lines(data: bytes) -> None:
-    at = 0
-    while len(data) - at > MAX_LINE:
-        at = 1 + max(data.rfind(end, at, at + MAX_LINE) for end in (b"\n", b"\r"))
-        if not at:
-            raise InputError(
-                f"a line is over the limit of {MAX_LINE >> 20} MiB; save the values one a line."
-            )
-
-
 def decode(source: Source) -> str:
     """Return the file as text, with every line ending turned into a line feed."""
-    if not (source.data[:1] == b"<" and source.data.isascii()):  # XML needs no line breaks.
-        _check_lines(source.data)
     encoding = source.encoding or _wide_encoding(source.data)
     try:
         text = source.data.decode(encoding or "utf-8")
@@ -200,15 +194,15 @@ def decode(source: Source) -> str:
         if encoding:
             raise InputError(
                 f"the file is truncated or is not {encoding} text ({error}); export it again, "
-                "or set encoding."
+                "or set $encoding.",
+                encoding=[],
             ) from None
         # Digits and separators are the same in every code page, so only names can come out wrong.
         text = source.data.decode("cp1252", errors="replace")
         source.note("The text is not UTF-8 and was read as Windows-1252; this affects names only.")
     if "\0" in text:
         raise InputError("the text holds NUL bytes, so the file is truncated or damaged.")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if not text or text.isspace():
         raise InputError("the file is empty; export it again.")

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from nlcorr import InputError, ReliabilityWarning, example_ecg, read_rr
-from nlcorr.recordings.readers import archives, read_table, settling_options, source
+from nlcorr.recordings.readers import archives, delimited, read_table, settling_options, source
 
 MARKS = np.array([1 << 10 | 200] * 3 + [1 << 10 | 250, 0], "<u2").tobytes()
 
@@ -96,7 +96,7 @@ def test_kubios_results(ms, save):
     path = save([*above, "RR INTERVAL DATA and SPECTRUM ESTIMATES", *names, *rows])
     with pytest.raises(InputError) as refusal:
         read_rr(path)
-    assert settling_options(str(refusal.value)) == {"column": ["3", "6"]}
+    assert refusal.value.options == settling_options(str(refusal.value)) == {"column": ["3", "6"]}
     assert_allclose(read_rr(path, column=3)["rr"], ms[:100] / 1000)
     assert_allclose(read_rr(path, column=6)["rr"], (ms[100:] - 70) / 1000)
     with pytest.raises(InputError, match="Kubios results file without"):
@@ -121,7 +121,7 @@ def test_other_hearts(factor, rr_range, ms, save):
         assert_allclose(read_rr(save(content), rr_range=rr_range)["rr"], rr / 1000)
     with pytest.raises(InputError) as refusal:
         read_rr(save(rr))
-    assert "rr_range" in settling_options(str(refusal.value))
+    assert "rr_range" in refusal.value.options
 
 
 @pytest.mark.parametrize("options", [{}, {"column": 1}, {"column": 2}, {"column": 2, "unit": "ms"}])
@@ -146,7 +146,7 @@ def test_a_name_that_says_waveform_or_rate_outweighs_the_options(ms, save):
 
 TOO_MUCH = {
     "limit of 1,048,576 rows": lambda: workbook("<row/>" * 1_100_000),
-    "limit of 16,384 columns": lambda: workbook(f"<row>{'<c/>' * 300_000}</row>"),
+    "limit of 200,000 tags in a row": lambda: workbook(f"<row>{'<c/>' * 300_000}</row>"),
     "limit of 2,000 columns": lambda: "800,810\n" * 2 + "800," * 3000,
     "limit of 100 levels": lambda: "<a>" * 100_000,
     "limit of 1 MiB": lambda: f"<IBI a='{'x' * 3_000_000}'>800</IBI>",
@@ -164,14 +164,14 @@ def test_limits(cause, save):
 
 
 def test_limits_on_lines_cells_and_unpacking(monkeypatch, save):
-    monkeypatch.setattr(source, "MAX_LINE", 1000)
+    monkeypatch.setattr(delimited, "_LONGEST_LIST", 1)
     monkeypatch.setattr(archives, "_SHEET_CELLS", 500)
-    monkeypatch.setattr(archives, "MAX_BYTES", 100_000)
+    monkeypatch.setattr(source, "MAX_BYTES", 2**21)
     assert read_rr(save("800\r810\r" * 500))["rr"].size == 1000
     for content, cause in (
-        ("800\n" + "800," * 300, "a line is over"),
+        ("800\n" + "800," * 300_000, "1 MiB a line"),
         (workbook("<row><c/><c/></row>" * 300), "500 cells"),
-        (zipped({"a": "800\n" * 30_000}), "unpacks to more"),
+        (zipped({"a": "800\n" * 600_000}), "2 MiB once unpacked"),
     ):
         with pytest.raises(InputError, match=cause):
             read_rr(save(content))

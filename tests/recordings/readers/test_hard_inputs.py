@@ -32,7 +32,7 @@ REFUSED = [
     ("movesense-ecg-called-sample-counts.csv", {}, "waveform"),
     ("movesense-ecg-called-sample-counts.csv", {"sampling_rate": 200}, "waveform"),
     ("apple-health-beat-to-beat.xml", {}, "Apple Health"),
-    ("mouse-intervals-called-too-short.csv", {}, "--range"),
+    ("mouse-intervals-called-too-short.csv", {}, "set rr_range"),
 ]
 
 

@@ -104,6 +104,8 @@ def test_refusal_names_the_file_and_the_cause(case, ms, save):
     name, _, message = str(refusal.value).partition(": ")
     assert name == str(path)
     assert re.search(cause, message)
+    assert not re.search(r"\$|--[a-z]", message)
+    assert set(re.findall(r"\bset (\w+)", message)) <= set(refusal.value.options)
 
 
 @pytest.mark.parametrize(
