@@ -2,8 +2,8 @@
 
 from nlcorr.recordings.readers.advice import settling_options
 from nlcorr.recordings.readers.intervals import PER_SECOND
-from nlcorr.recordings.readers.read import read_rr, read_series, read_table
+from nlcorr.recordings.readers.read import read_rr, read_series, read_table, read_tables
 
 UNITS = tuple(PER_SECOND)
 
-__all__ = ["UNITS", "read_rr", "read_series", "read_table", "settling_options"]
+__all__ = ["UNITS", "read_rr", "read_series", "read_table", "read_tables", "settling_options"]

@@ -21,7 +21,7 @@ from nlcorr.recordings.readers.fit import read_fit
 from nlcorr.recordings.readers.intervals import CHOICES, make_record, to_intervals
 from nlcorr.recordings.readers.missing import codes
 from nlcorr.recordings.readers.series import month_by_month, series_from
-from nlcorr.recordings.readers.sheets import header_and_rows, text_rows
+from nlcorr.recordings.readers.sheets import TextTable, header_and_rows, text_rows
 from nlcorr.recordings.readers.source import File, Source, container, decode, load, name_of
 from nlcorr.recordings.readers.table import Table
 
@@ -150,9 +150,7 @@ def read_series(
     return series
 
 
-def read_table(
-    path: File, *, sheet: str | None = None, encoding: str | None = None
-) -> tuple[list[str], list[list[str]]]:
+def read_table(path: File, *, sheet: str | None = None, encoding: str | None = None) -> TextTable:
     """Read a table in text or a workbook as its header and its rows, with every cell as text.
 
     Titles, comments, and blank rows and columns are left out, and each row is as wide as the
@@ -167,6 +165,20 @@ def read_table(
     """
     with _opened(path, sheet=sheet, encoding=encoding) as opened:
         return header_and_rows(next(iter(_text_sheets(*opened).values())))
+
+
+def read_tables(path: File, *, encoding: str | None = None) -> dict[str, TextTable]:
+    """Read each visible sheet that is not empty, by its title, as :func:`read_table` reads one.
+
+    Examples
+    --------
+    >>> import io
+    >>> from nlcorr.recordings.readers import read_tables
+    >>> read_tables(io.BytesIO(b"record,kind\\n1,drift\\n"))
+    {'': (['record', 'kind'], [['1', 'drift']])}
+    """
+    with _opened(path, encoding=encoding) as opened:
+        return {title: header_and_rows(rows) for title, rows in _text_sheets(*opened).items()}
 
 
 def _text_sheets(source: Source, form: str, text: str) -> dict[str, list[list[str]]]:

@@ -1,10 +1,14 @@
 """Read any table as text, for lists of files and of people."""
 
 import re
+from typing import TypeAlias
 
 from nlcorr.errors import InputError
 from nlcorr.recordings.readers.delimited import declared, quoted_rows, sniff, split_lines
 from nlcorr.recordings.readers.source import check_size, check_width
+
+TextTable: TypeAlias = tuple[list[str], list[list[str]]]
+"""A header, and the rows under it."""
 
 
 def text_rows(text: str) -> list[list[str]]:
@@ -17,7 +21,7 @@ def text_rows(text: str) -> list[list[str]]:
     return [cells for _, cells in quoted_rows(lines, delimiter)]
 
 
-def header_and_rows(rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
+def header_and_rows(rows: list[list[str]]) -> TextTable:
     """Return the first row that is no title, and the rows under it, all of one width."""
     rows = [cells for row in rows if any(cells := [cell.strip() for cell in row])]
     if not rows:

@@ -12,7 +12,14 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from nlcorr import InputError, ReliabilityWarning, example_ecg, read_rr
-from nlcorr.recordings.readers import archives, delimited, read_table, settling_options, source
+from nlcorr.recordings.readers import (
+    archives,
+    delimited,
+    read_table,
+    read_tables,
+    settling_options,
+    source,
+)
 
 MARKS = np.array([1 << 10 | 200] * 3 + [1 << 10 | 250, 0], "<u2").tobytes()
 
@@ -198,6 +205,20 @@ def test_a_sheet_and_a_single_column_as_text(save, tmp_path):
     PEOPLE.to_excel(tmp_path / "a.xlsx", index=False, startrow=2, startcol=1)
     assert read_table(tmp_path / "a.xlsx") == (list(PEOPLE), PEOPLE.values.tolist())
     assert read_table(save(["name", "A B", "C, D", "E"])) == (["name"], [["A B"], ["C, D"], ["E"]])
+
+
+def test_every_visible_sheet_as_text(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append([" "])
+    for title in ("Notes", "Key", "Answers"):
+        book.create_sheet(title).append([title, "kind"])
+    book["Answers"].append([1, "drift"])
+    book["Key"].sheet_state = "hidden"
+    book.save(tmp_path / "a.xlsx")
+    assert read_tables(tmp_path / "a.xlsx") == {
+        "Notes": (["Notes", "kind"], []),
+        "Answers": (["Answers", "kind"], [["1", "drift"]]),
+    }
 
 
 def test_the_options_that_a_message_advises():
