@@ -36,6 +36,7 @@ from nlcorr.methods.multifractal import (
 )
 from nlcorr.methods.multifractal.models import sum_wavelets
 from nlcorr.methods.nonlinearity.causes import dull_causes
+from nlcorr.methods.nonlinearity.clustering import clustering_test
 from nlcorr.methods.nonlinearity.index import nonlinearity_index, nonlinearity_test
 from nlcorr.methods.nonlinearity.irreversibility import irreversibility, irreversibility_test
 from nlcorr.methods.nonlinearity.robust import robust_test
