@@ -23,6 +23,7 @@ parts:
     numbered: 2
     chapters:
       - file: chapters/10-dull-explanations
+      - file: chapters/11-arrow-of-time
       - file: chapters/13-your-data
   - caption: To finish
     chapters:
