@@ -120,7 +120,6 @@ def surrogate(function: Function) -> None:
             f"It turned {n} values into shape {found.shape}. Tell `irfft` the length.",
         )
         require(not np.allclose(found, x), "It returns the series unchanged.")
-        # The wave at the highest frequency has no phase to speak of, so any treatment will do.
         before, after = np.fft.rfft(x)[1:-1], np.fft.rfft(found)[1:-1]
         require(
             np.allclose(np.abs(after), np.abs(before)),
@@ -132,6 +131,11 @@ def surrogate(function: Function) -> None:
         require(
             np.isclose(found.mean(), x.mean()),
             "The mean has changed. Leave the coefficient of frequency 0 alone.",
+        )
+        require(
+            np.isclose(abs(np.fft.rfft(found)[-1]), abs(np.fft.rfft(x)[-1])),
+            "The last wave has lost power. If N is even, its coefficient must stay real, and "
+            "`irfft` drops what you turn away. Leave it alone.",
         )
         turns = np.angle(after / before)
         require(

@@ -42,14 +42,17 @@ def index(x, max_lag=10):
     return sum(gaps(scores(x), max_lag) ** 2)
 
 
-def turned(x, rng, top=2 * np.pi, first=1, each=True, n=True):
+def turned(x, rng, top=2 * np.pi, first=1, each=True, n=True, last=False):
     waves = np.fft.rfft(x)
-    waves[first:] *= np.exp(1j * rng.uniform(0, top, waves[first:].size if each else 1))
+    free = waves[first : None if last else (len(x) + 1) // 2]
+    free *= np.exp(1j * rng.uniform(0, top, free.size if each else 1))
     return np.fft.irfft(waves, len(x) if n else None)
 
 
 def rephased(x, rng):
     phases = rng.uniform(-np.pi, np.pi, len(x) // 2 + 1)
+    if len(x) % 2 == 0:
+        phases[-1] = rng.choice([0, np.pi])  # Either sign is real.
     return x.mean() + np.fft.irfft(abs(np.fft.rfft(x - x.mean())) * np.exp(1j * phases), len(x))
 
 
@@ -254,6 +257,7 @@ WRONG = {
         "unchanged": lambda x, rng: x,
         "histogram": lambda x, rng: rng.permutation(x),
         "mean has changed": lambda x, rng: turned(x, rng, first=0),
+        "last wave": lambda x, rng: turned(x, rng, last=True),
         "whole circle": lambda x, rng: turned(x, rng, top=np.pi),
         "of its own": lambda x, rng: turned(x, rng, each=False),
         "uniform": lambda x, rng: np.roll(x, rng.integers(1, 500)),
