@@ -15,7 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     make = steps.add_parser("make", help="write a folder for each student")
     mark = steps.add_parser("mark", help="write a CSV of marks and feedback")
     for step in (make, mark):
-        step.add_argument("roster", type=Path, help="a table with a column 'student'")
+        step.add_argument("roster", type=Path, help="a class list, as your platform exports it")
+        step.add_argument("--column", metavar="NAME", help="of the students (default: detected)")
         step.add_argument(
             "--secret", required=True, metavar="TEXT", help="a phrase that only you know"
         )
@@ -34,8 +35,11 @@ def run(args: argparse.Namespace) -> int:
 def _make(args: argparse.Namespace) -> int:
     from nlcorr.teaching.assignments import make_assignments
 
-    folders = make_assignments(args.roster, secret=args.secret, out=args.out, progress=True)
+    folders = make_assignments(
+        args.roster, secret=args.secret, out=args.out, column=args.column, progress=True
+    )
     print(f"{args.out} holds {len(folders)} folder(s). Keep the secret: marking needs it.")
+    print("`nlcorr analyze` names most of these records, so look at the students' evidence too.")
     if len(args.secret) < _SHORT_SECRET:
         print("Warning: a secret this short can be found by trial.", file=sys.stderr)
     return 0
@@ -48,7 +52,9 @@ def _mark(args: argparse.Namespace) -> int:
 
     if args.out and args.out.exists():
         raise InputError(f"{args.out} exists, and may hold your own changes; name another file.")
-    marks = mark_assignments(args.roster, secret=args.secret, answers=args.answers)
+    marks = mark_assignments(
+        args.roster, secret=args.secret, answers=args.answers, column=args.column
+    )
     rows = marks.astype(object).where(marks.notna(), "").values.tolist()
     text = "".join(map(csv_line, [list(marks.columns), *rows]))
     if args.out:

@@ -3,11 +3,9 @@
 import re
 import unicodedata
 from difflib import get_close_matches
-from pathlib import Path
 from typing import NamedTuple
 
 from nlcorr.errors import InputError
-from nlcorr.recordings.readers import read_table
 from nlcorr.teaching.assignments.tasks import KINDS, N_RECORDS, identity
 
 _WORDS = {
@@ -20,7 +18,10 @@ _WORDS = {
     "rhythm": r"\brhythm|breath|oscillat|\bsine|sinusoid|periodic",
     "clustering": r"cluster|composition|non-? ?linear",
 }
-_DENIAL = r"\b(not|no|without|rather than)\b[^,;.()]*"
+_ANY = "|".join(_WORDS.values())
+_NOT = r"(\b(not|no|without|rather than|neither|nor)|n['’]t)\b"
+_NEGATED_WORD = rf"\b(un-?|non[- ]?|a-?)({_ANY})\w*|({_ANY})\w*?(less|[- ]free)\b"
+_FILLERS = r"\b(an?|the|and|noise|process|model|beats?|coarse|slow|steady|variance|spectrum)\b"
 _COLUMNS = {
     "record": ("record", "file", "recording"),
     "kind": ("kind", "type", "answer"),
@@ -39,9 +40,8 @@ class Sheet(NamedTuple):
     doubts: list[str]
 
 
-def read_sheet(path: Path) -> Sheet:
+def read_sheet(header: list[str], rows: list[list[str]]) -> Sheet:
     """Find each record's row, whatever the order of rows and columns."""
-    header, rows = read_table(path)
     names = [re.findall(r"\w+", identity(name)) for name in header]
     columns: dict[str, int] = {}
     for column, words in _COLUMNS.items():
@@ -73,12 +73,28 @@ def read_sheet(path: Path) -> Sheet:
 
 def kind_of(text: str) -> str | None:
     """Return the one kind that the text names, allowing for a slip in spelling."""
-    words = re.sub(_DENIAL, " ", identity(text).replace("_", " ")).strip()
-    named = [kind for kind, pattern in _WORDS.items() if re.search(pattern, words)]
+    words = _without(rf"{_NOT}((?!\bbut\b)[^,;.()])*|{_NEGATED_WORD}", text)
+    named = _named(words)
     if len(named) == 2 and "short memory" in named and not re.search(r"\bor\b|/|\?", words):
         named.remove("short memory")  # "AR(1) with drift" is a drift.
     named = named or get_close_matches(words, KINDS, n=1, cutoff=0.72)
     return named[0] if len(named) == 1 else None
+
+
+def is_certain(text: str) -> bool:
+    """Tell whether the text names one kind, perhaps denies others, and says nothing else."""
+    words = _without(rf"{_NOT} (an? )?({_ANY})\w*|{_NEGATED_WORD}", text)
+    if len(_named(words)) == 1:
+        return not re.search(r"[\w?]", _without(rf"({_ANY})\w*|{_FILLERS}", words))
+    return bool(get_close_matches(words, KINDS, n=1, cutoff=0.9))  # One letter astray.
+
+
+def _without(pattern: str, text: str) -> str:
+    return re.sub(pattern, " ", identity(text).replace("_", " ")).strip()
+
+
+def _named(words: str) -> list[str]:
+    return [kind for kind, pattern in _WORDS.items() if re.search(pattern, words)]
 
 
 def estimate_of(text: str, kind: str) -> float | None:

@@ -14,7 +14,7 @@ _BRIEF = """\
 # What are these records?
 
 This folder holds {count} **simulated** heartbeat records, made for you alone. Each lists {beats:,}
-intervals in ms; `nlcorr.read_rr("record-1.txt")` reads one, in seconds. Do not clean them.
+intervals in ms; `nlcorr.read_rr("record-1.txt").rr` gives one in seconds. Do not clean them.
 
 Each record is exactly one of the kinds below. A kind may occur twice, or not at all. Decide what
 each record is, and estimate the number that goes with its kind.
@@ -24,12 +24,16 @@ each record is, and estimate the number that goes with its kind.
 {table}
 
 Chapters 2 and 3 have the autocorrelation and DFA, chapter 4 the composition model, and chapter 10
-the dull causes and the robust test. Plot each record before you measure it.
+the dull causes and `nlcorr.clustering_test`. Plot each record before you measure it.
 
 ## Handing in
 
 Fill in the columns `kind` and `estimate` of `{sheet}`, with one kind and one number in each row,
 and leave the other columns as they are. Hand that file in, as CSV or as an Excel workbook.
+
+Hand in your evidence too, as one PDF or notebook called `evidence`. For each record, give a figure
+that shows its kind, a sentence on what to see in it, and the calculation behind your number. What
+`nlcorr analyze` prints is a second opinion, and does not count as evidence.
 
 The right kind earns 1 mark. With the right kind, an estimate within the last column earns 1 more,
 and one within twice that earns a half. The total is {total}.
@@ -41,12 +45,14 @@ def make_assignments(
     *,
     secret: str,
     out: str | os.PathLike[str],
+    column: str | None = None,
     progress: bool = False,
 ) -> list[Path]:
     """Write a folder in ``out`` for each student of a roster, and return the folders.
 
     The records follow from the secret and the student's name, so no key needs to be kept. A folder
     that already holds that student's answer sheet is left as it is, and nothing is overwritten.
+    ``column`` names the roster's column of students, which is otherwise detected.
 
     Examples
     --------
@@ -59,7 +65,9 @@ def make_assignments(
     ...     print(folder.name, sorted(path.name for path in folder.iterdir())[:3])
     s001 ['answers.csv', 'brief.md', 'record-1.txt']
     """
-    folders = {student: Path(out, folder_name(student)) for student in read_roster(roster)}
+    # As bytes, a name can be written even where the locale cannot spell it.
+    students = read_roster(roster, column)
+    folders = {s: Path(out, os.fsdecode(folder_name(s).encode())) for s in students}
     new = [s for s, folder in folders.items() if _is_new(folder, sheet_code(secret, s))]
     for student in progress_bar(new, show=progress, unit="student"):
         contents = _contents(secret, student)

@@ -1,12 +1,14 @@
 """Match answer sheets to students, and mark them."""
 
 import os
+import re
 from pathlib import Path
 
 import pandas as pd
 
 from nlcorr.errors import InputError
-from nlcorr.teaching.assignments.answers import Sheet, estimate_of, kind_of, read_sheet
+from nlcorr.teaching.assignments.answers import Sheet, estimate_of, is_certain, kind_of
+from nlcorr.teaching.assignments.hand_ins import hand_ins
 from nlcorr.teaching.assignments.roster import folder_name, read_roster
 from nlcorr.teaching.assignments.tasks import (
     KINDS,
@@ -17,16 +19,21 @@ from nlcorr.teaching.assignments.tasks import (
     tasks_for,
 )
 
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".numbers")
+_BLANK = ("", "")
 
 
 def mark_assignments(
-    roster: str | os.PathLike[str], *, secret: str, answers: str | os.PathLike[str]
+    roster: str | os.PathLike[str],
+    *,
+    secret: str,
+    answers: str | os.PathLike[str],
+    column: str | None = None,
 ) -> pd.DataFrame:
     """Mark the answer sheets anywhere under the folder ``answers``.
 
     A sheet belongs to the student whose code it carries, or else whose name its folder or file
-    has. Sheets are read as text, and nothing in them is run.
+    has. Sheets are read as text, and nothing in them is run. Zip archives are opened, and every
+    worksheet is looked at. ``column`` must be as it was for :func:`make_assignments`.
 
     Returns
     -------
@@ -48,7 +55,7 @@ def mark_assignments(
     >>> marks["mark"].tolist(), marks["check"].tolist()
     ([0.0], ['the sheet is blank'])
     """
-    students, root = read_roster(roster), Path(answers)
+    students, root = read_roster(roster, column), Path(answers)
     if not root.is_dir():
         raise InputError(f"{root} is not a folder; name the one that holds the answer sheets.")
     by_code = {sheet_code(secret, student): student for student in students}
@@ -57,16 +64,12 @@ def mark_assignments(
     doubts: dict[str, list[str]] = {student: [] for student in students}
     unmatched: list[str] = []
     codes: set[str] = set()
-    for path in sorted(root.rglob("*")):
-        if not _may_be_sheet(path, root) or path.samefile(roster):
-            continue
-        relative = path.relative_to(root)
-        name, parts = relative.as_posix(), (*relative.parent.parts, relative.stem)
-        named = next((by_name[identity(p)] for p in parts if identity(p) in by_name), None)
-        try:
-            sheet = read_sheet(path)
-        except (InputError, OSError) as error:
-            (doubts[named] if named else unmatched).append(f"{name} was not read: {error}")
+    for name, sheet in hand_ins(root, roster):
+        parts = [re.sub(r"\.\w+( \[.*\])?$", "", part) for part in name.split("/")]
+        keys = [identity(part) for part in (*name.split("/")[:-1], *parts)]
+        named = next((by_name[key] for key in keys if key in by_name), None)
+        if isinstance(sheet, str):
+            (doubts[named] if named else unmatched).append(f"{name} was not read: {sheet}")
             continue
         codes |= sheet.codes
         owner = next((by_code[code] for code in sorted(sheet.codes) if code in by_code), None)
@@ -82,62 +85,64 @@ def mark_assignments(
             "No sheet carries a code that fits this secret and roster; give the ones that the "
             "assignment was made with."
         )
+    for student in students:  # Platforms put the name into the file's, in their own way.
+        name = r"[\W_]*".join(re.findall(r"[^\W_]+", identity(student)))
+        doubts[student] += [t for t in unmatched if re.search(rf"(^|[/_]){name}_", identity(t))]
     rows = [_row(s, tasks_for(secret, s), sheets[s], doubts[s]) for s in students]
     marks = pd.DataFrame(rows, dtype=object).astype({"mark": float})
     marks.attrs["unmatched"] = unmatched
     return marks
 
 
-def _may_be_sheet(path: Path, root: Path) -> bool:
-    """Pass over the records, and the hidden and lock files that systems leave about."""
-    return (
-        path.is_file()
-        and not path.is_symlink()
-        and path.suffix.lower() in _TABLES
-        and not (path.name.startswith("record-") and path.suffix == ".txt")
-        and not any(p.startswith((".", "~$", "__MACOSX")) for p in path.relative_to(root).parts)
-    )
-
-
 def _row(
     student: str, tasks: list[Task], sheets: dict[str, Sheet], doubts: list[str]
 ) -> dict[str, object]:
+    # The fullest sheet is marked. A file's date tells when it was copied, not when it was written.
     name = max(sheets, key=lambda name: len(sheets[name].answers), default="")
     marks, feedback = [float("nan")] * N_RECORDS, []
     if name:
         sheet = sheets[name]
-        doubts += sheet.doubts + [
-            f"{other} holds other answers, and was not marked"
-            for other in sheets
-            if sheets[other].answers not in ({}, sheet.answers)
-        ]
-        doubts += ["the sheet is blank"] * (not sheet.answers)
+        doubts += sheet.doubts
+        for other, rival in sheets.items():
+            if rival.answers not in ({}, sheet.answers):
+                total = sum(
+                    _judge(t, *rival.answers.get(i, _BLANK))[0] for i, t in enumerate(tasks, 1)
+                )
+                doubts.append(f"{other} holds other answers, worth {total:g}; see which came later")
+        if not sheet.answers:
+            doubts.append("the sheet is blank")
         for i, task in enumerate(tasks):
-            marks[i], words, doubt = _judge(task, *sheet.answers.get(i + 1, ("", "")))
+            marks[i], words, unsure = _judge(task, *sheet.answers.get(i + 1, _BLANK))
             feedback.append(f"Record {i + 1} ({marks[i]:g}/2): {words}")
-            doubts += [f"record {i + 1}: {doubt}"] * bool(doubt)
+            doubts += [f"record {i + 1}: {doubt}" for doubt in unsure]
+    elif not doubts:
+        doubts.append("no sheet was found")
     return {
         "student": student,
         "mark": sum(marks),
         "out_of": 2 * N_RECORDS,
         **{f"record_{i}": mark for i, mark in enumerate(marks, 1)},
         "feedback": " ".join(feedback),
-        "check": "; ".join(doubts or ["no sheet was found"] * (not name)),
+        "check": "; ".join(doubts),
         "file": name,
     }
 
 
-def _judge(task: Task, kind_text: str, estimate_text: str) -> tuple[float, str, str]:
+def _judge(task: Task, kind_text: str, estimate_text: str) -> tuple[float, str, list[str]]:
     """Return the mark, the feedback, and anything that the lecturer should read."""
-    kind = kind_of(kind_text)
+    kind, doubts = kind_of(kind_text), []
+    if (kind_text or estimate_text) and not (kind and is_certain(kind_text)):
+        doubts.append(f"{kind_text!r} {f'was read as {kind}' if kind else 'is not one kind'}")
     if kind != task.kind:
-        doubt = f"{kind_text!r} is not one kind" if kind_text and not kind else ""
         words = f"this is {task.kind}{f', not {kind}' if kind else ''}: {KINDS[task.kind].sign}."
-        return 0, words, doubt
+        return 0, words, doubts
     estimate, truth = estimate_of(estimate_text, kind), f"the true value is {task.truth:.3g}."
     if estimate is None:
-        doubt = f"{estimate_text!r} is not one number" if estimate_text else ""
-        return 1, f"{kind} is right, but it lacks an estimate; {truth}", doubt
+        if estimate_text:
+            doubts.append(f"{estimate_text!r} is not one number")
+        return 1, f"{kind} is right, but it lacks an estimate; {truth}", doubts
     miss = abs(estimate - task.truth) / task.margin
+    if miss > 1 and not re.fullmatch(r"[\d.,]+", estimate_text):  # Perhaps in another unit.
+        doubts.append(f"{estimate_text!r} was read as {estimate:g}")
     mark, how = (2, "good") if miss <= 1 else (1.5, "near") if miss <= 2 else (1, "too far off")
-    return mark, f"{kind} is right, and {estimate:g} is {how}; {truth}", ""
+    return mark, f"{kind} is right, and {estimate:g} is {how}; {truth}", doubts

@@ -92,7 +92,7 @@ KINDS = {
         (0.82, 0.95),
         0.08,
         False,
-        "it shows no dull cause, and the robust test rejects it",
+        "it shows no dull cause, and clustering_test finds that large kicks come together",
     ),
 }
 
@@ -141,7 +141,8 @@ def _number(secret: str, student: str, purpose: str) -> int:
     if not secret.strip():
         raise InputError("The secret is empty; anyone could then work out the answers.")
     message = f"{purpose}\n{identity(student)}".encode()
-    return int.from_bytes(hmac.digest(secret.encode(), message, "sha256"))
+    key = secret.encode(errors="surrogateescape")  # As typed, whatever the locale.
+    return int.from_bytes(hmac.digest(key, message, "sha256"))
 
 
 def sheet_code(secret: str, student: str) -> str:

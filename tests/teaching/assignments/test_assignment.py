@@ -1,7 +1,11 @@
 """Making and marking assignments."""
 
 import csv
+import os
 import shutil
+import subprocess
+import sys
+import zipfile
 
 import openpyxl
 import pytest
@@ -9,8 +13,8 @@ import pytest
 from nlcorr import InputError
 from nlcorr.cli.main import main
 from nlcorr.teaching.assignments import make_assignments, mark_assignments
-from nlcorr.teaching.assignments.answers import estimate_of, kind_of
-from nlcorr.teaching.assignments.roster import folder_name
+from nlcorr.teaching.assignments.answers import estimate_of, is_certain, kind_of
+from nlcorr.teaching.assignments.roster import folder_name, read_roster
 from nlcorr.teaching.assignments.tasks import KINDS, sheet_code, tasks_for
 
 SECRET = "a long enough secret"
@@ -90,6 +94,59 @@ def test_a_doubtful_roster_is_refused(tmp_path, names, message):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize(
+    ("text", "column", "second"),
+    [
+        (
+            "Student,ID,SIS Login ID,Quiz (4)\n,,,Manual Posting\n  Points Possible,,,10\n"
+            'Ann Sum,1,as,3\n"Wu, Bo",2,bw,4\n"Student, Test",3,x,',
+            None,
+            "Wu, Bo",
+        ),
+        ("Student,Login\nPoints Possible,\nx,Ann Sum\ny,bw\nTotal,", "login", "bw"),
+        ("First name,Surname,ID number\nAnn,Sum,\nBo,Wu,\nOverall average,,", None, "Bo Wu"),
+        ("Identifier,Full name\nParticipant 7,Ann Sum\nParticipant 9,Bo Wu", None, "Bo Wu"),
+        ("Last Name,First Name,Username\nSum,Ann,a\nWu,Bo,b\nLi_PreviewUser,Jo,j", None, "Bo Wu"),
+        ("Name,SID,Email\nAnn Sum,1,a@example.org\nBo Wu,2,b@example.org", None, "Bo Wu"),
+        ("identifier,github_username,github_id,name\nAnn Sum,a,1,Annie\nbw,,,", None, "bw"),
+        ("Name,student\nx,Ann Sum\ny,Test Student\n2,Total", None, "Test Student"),
+    ],
+)
+def test_rosters_as_platforms_export_them(tmp_path, text, column, second):
+    (tmp_path / "roster.csv").write_text(text)
+    assert read_roster(tmp_path / "roster.csv", column) == ["Ann Sum", second]
+    with pytest.raises(InputError, match="--column"):
+        read_roster(tmp_path / "roster.csv", "absent")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "canvas-points-possible",
+        "canvas-posting-row",
+        "first-and-last-name",
+        "name-outside-code-page",
+    ],
+)
+def test_rosters_that_are_easy_to_misread(hard_inputs, name):
+    students = read_roster(hard_inputs / "rosters" / f"{name}.csv")
+    assert len(students) == 2 and all("Student" in student for student in students)
+
+
+def test_a_locale_that_cannot_spell_a_name_stops_nothing(tmp_path):
+    roster = write_roster(tmp_path, "Łucja")
+    hand_in(tmp_path / "in/Łucja.csv", [[*row[:3], ""] for row in right_rows("Łucja")])
+    script = (
+        "import sys; from nlcorr.cli.main import main; common = sys.argv[1:]\n"
+        "main(['assignment', 'make', *common, '--out', 'in'])\n"
+        "main(['assignment', 'mark', *common, '--answers', 'in'])"
+    )
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-c", script, roster, "--secret", SECRET]
+    done = subprocess.run(command, cwd=tmp_path, env=ascii_only, capture_output=True, check=True)
+    assert rb'"\u0141ucja",12' in done.stdout and (tmp_path / "in/Łucja/brief.md").exists()
+
+
 def test_names_are_not_guessed_from_an_old_code_page(tmp_path):
     (tmp_path / "roster.csv").write_text("student\nстудент\n", encoding="cp1251")
     with pytest.raises(InputError, match="CSV UTF-8"):
@@ -127,6 +184,52 @@ def test_sheets_come_back_in_many_forms(tmp_path):
     assert mark(tmp_path, "s1", "s2", "s3", "s4")["mark"].tolist() == [12] * 4
 
 
+def test_archives_are_opened_and_every_worksheet_is_looked_at(tmp_path):
+    hand_in(tmp_path / "sheet.csv", [[*row[:3], ""] for row in right_rows("s1")])
+    book = openpyxl.Workbook()
+    book.active.append(["rough", "work"])
+    page = book.create_sheet("final")
+    for row in [["record", "kind", "estimate", "sheet"], *right_rows("s2")]:
+        page.append(row)
+    book.save(tmp_path / "book.xlsx")
+    (tmp_path / "in").mkdir()
+    for name, file in {"s1": "sheet.csv", "upload": "book.xlsx", "s3": "sheet.csv"}.items():
+        with zipfile.ZipFile(tmp_path / f"in/{name}.zip", "w") as archive:
+            archive.write(tmp_path / file, f"work/{file}")
+            archive.writestr("work/record-1.txt", "800")
+            archive.writestr("__MACOSX/work/._sheet.csv", "\0")
+            if name == "s3":
+                archive.filelist[0].file_size = 2**30
+    marks = mark(tmp_path, "s1", "s2", "s3")
+    assert marks["mark"].fillna(-1).tolist() == [12, 12, -1]
+    assert marks["check"].tolist()[:2] == ["", ""] and "limit" in marks["check"]["s3"]
+    assert marks["file"]["s2"] == "upload.zip/work/book.xlsx [final]"
+
+
+def test_a_second_hand_in_is_always_reported(tmp_path):
+    students = ["s1", "s2", "Wu, Bo"]
+    for student in students:
+        hand_in(tmp_path / f"in/{student}/answers.csv", right_rows(student, 2.5))
+    hand_in(tmp_path / "in/s1/answers_v2.csv", right_rows("s1"))
+    (tmp_path / "in/s2/answers (final).pdf").write_bytes(b"%PDF")
+    (tmp_path / "in/s2/evidence.pdf").write_bytes(b"%PDF")
+    (tmp_path / "in/wubo_LATE_17_work.7z").write_bytes(b"7z\0\1")
+    first, second, third = mark(tmp_path, *students)["check"]
+    assert "answers_v2.csv holds other answers, worth 12" in first
+    assert "(final).pdf was not read" in second and "evidence" not in second
+    assert "work.7z was not read" in third
+
+
+def test_a_reading_that_is_not_certain_goes_to_the_lecturer(tmp_path):
+    rows = right_rows("s1")
+    rows[0][1], rows[1][2], rows[2][1] = "anything but rhythm", "0.9%", "distortion (unclustered)"
+    hand_in(tmp_path / "in/s1.csv", rows)
+    assert mark(tmp_path, "s1")["check"]["s1"].split("; ") == [
+        "record 1: 'anything but rhythm' was read as rhythm",
+        "record 2: '0.9%' was read as 0.9",
+    ]
+
+
 def test_trouble_is_named_and_stops_nobody_else(tmp_path):
     hand_in(tmp_path / "in/s1/answers.csv", right_rows("s1"))
     shutil.copytree(tmp_path / "in/s1", tmp_path / "in/s2")
@@ -150,6 +253,22 @@ def test_trouble_is_named_and_stops_nobody_else(tmp_path):
 )
 def test_a_kind_in_other_words(text, kind):
     assert kind_of(text) == kind
+
+
+@pytest.mark.parametrize(
+    "denial",
+    ["unclustered", "non-clustered", "drift-free", "driftless", "aperiodic", "not nonlinear"],
+)
+def test_a_negated_word_names_no_kind(denial):
+    assert kind_of(denial) is None
+    assert kind_of(f"short memory, {denial}") == "short memory"
+    assert is_certain(f"short memory, {denial}")
+
+
+def test_only_plain_answers_are_certain():
+    assert all(map(is_certain, [*KINDS, "AR(1)", "1/f noise", "rythm", "a coarse clock"]))
+    unsure = ["drift?", "arrhythmia", "AR(1), drift: no", "drift ruled out", "hardly clustered"]
+    assert not any(map(is_certain, unsure))
 
 
 @pytest.mark.parametrize(
