@@ -37,7 +37,7 @@ def find_subjects(rows: list[Row], doubts: list[Doubt], notes: list[str]) -> lis
 
 
 def _unpadded(label: str) -> str:
-    return re.sub(r"(?<![\d.,])0+(?=\d+$)", "", label)
+    return re.sub(r"(?<![\d.,])0+(?=\d+$)|\.0$", "", label)
 
 
 def choose_groups(rows: list[Row], wanted: Sequence[str] | None) -> list[str]:
@@ -76,8 +76,9 @@ def is_paired(rows: list[Row], groups: list[str], paired: bool | None) -> bool:
             raise InputError(f"No subject is {both}; pairs need a column 'subject' naming them.")
         if paired is None and 0 < 2 * len(a & b) <= len(a | b):
             raise InputError(
-                f"{len(a & b)} of {len(a | b)} subjects are {both}, such as {min(a & b)!r}. Fix "
-                f"the sheet, or set paired=True (--paired) to compare those alone. {_UNPAIRED}"
+                f"{len(a & b)} of {len(a | b)} subjects are {both}, such as {min(a & b)!r}. "
+                f"{group_sizes(rows)} Correct the sheet, or set paired=True (--paired) to compare "
+                f"those alone. {_UNPAIRED}"
             )
         shared.add(bool(a & b))
     if paired is None and len(shared) > 1:

@@ -14,7 +14,7 @@ import pandas as pd
 
 from nlcorr.analysis import durations
 from nlcorr.errors import InputError
-from nlcorr.recordings.readers import read_table
+from nlcorr.recordings.readers import read_tables
 from nlcorr.recordings.readers.cells import cell_type, quote, to_numbers
 from nlcorr.recordings.readers.names import words
 
@@ -112,7 +112,7 @@ def names_people(heading: str, rows: Sequence[Row]) -> bool:
 def is_identifier(heading: str, rows: Sequence[Row]) -> bool:
     """Tell whether a column labels people or records, by its name or by its entries."""
     name, kinds = words(heading), set(column(rows, heading)) - {""}
-    decimals = any(re.fullmatch(r"-?\d*[.,]\d+", kind) for kind in kinds)
+    decimals = any(re.fullmatch(r"-?\d*[.,]0*[1-9]\d*", kind) for kind in kinds)
     if len(kinds) < 3 or decimals or re.search(_QUANTITY, name):
         return False
     if re.fullmatch(_PERSON, name):
@@ -171,7 +171,8 @@ def read_covariates(
 
 def _cells(source: Any, encoding: str | None) -> tuple[list[str], list[list[Any]]]:
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
-        return read_table(source, encoding=encoding)
+        tables = read_tables(source, encoding=encoding).values()  # The first may hold only notes.
+        return max(tables, key=lambda table: any(words(h) in _HEADINGS["file"] for h in table[0]))
     # Records are not put in a DataFrame, which would unpack them.
     if isinstance(source, list | tuple) and source and all(isinstance(r, Mapping) for r in source):
         keys = dict.fromkeys(key for row in source for key in row)
@@ -227,7 +228,9 @@ def _labels(cells: Sequence[Any]) -> list[str]:
     """Give one spelling, the first, to labels that differ only in capitals or spaces."""
     first: dict[str, str] = {}
     labels = (" ".join(unicodedata.normalize("NFC", _text(cell)).split()) for cell in cells)
-    return [first.setdefault(label.casefold(), label) for label in labels]
+    return [
+        first.setdefault(unicodedata.normalize("NFKC", label).casefold(), label) for label in labels
+    ]
 
 
 def _locate(name: str, folder: Path) -> Path:

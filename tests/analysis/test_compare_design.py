@@ -28,7 +28,14 @@ def test_a_column_that_is_called_and_filled_like_subjects_pairs_them(heading):
 
 
 @pytest.mark.parametrize(
-    "entries", [PEOPLE * 2, list("stuvwxyz") * 2, sorted(PEOPLE * 2), [*PEOPLE, *PEOPLE[1:], 7]]
+    "entries",
+    [
+        PEOPLE * 2,
+        [f"{i}.0" for i in PEOPLE * 2],
+        list("stuvwxyz") * 2,
+        sorted(PEOPLE * 2),
+        [*PEOPLE, *PEOPLE[1:], 7],
+    ],
 )
 def test_one_that_is_only_filled_like_them_is_named_and_not_adjusted_for(entries):
     result, doubts = compared({"Kürzel": entries})

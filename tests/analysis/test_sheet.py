@@ -71,6 +71,7 @@ def test_a_workbook_a_dataframe_and_dictionaries_are_sheets_too(tmp_path):
     for row in [list(frame), *frame.astype(object).where(frame.notna(), None).values.tolist()]:
         book.active.append(row)
     book.active["D2"], book.active["D4"] = datetime.time(0, 1, 30), datetime.timedelta(minutes=10)
+    book.create_sheet("notes", 0).append(["Collected in May"])
     book.save(tmp_path / "study.xlsx")
     for source in (tmp_path / "study.xlsx", frame, frame.to_dict("list"), frame.to_dict("records")):
         assert understood(source) == EXPECTED

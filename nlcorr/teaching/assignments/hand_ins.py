@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from nlcorr.errors import InputError
 from nlcorr.recordings.readers import read_tables
 from nlcorr.recordings.readers.archives import open_archive
-from nlcorr.recordings.readers.source import File, load
+from nlcorr.recordings.readers.source import File, load, name_of
 from nlcorr.teaching.assignments.answers import Sheet, read_sheet
 
 Found = Iterator[tuple[str, Sheet | str]]
@@ -45,7 +45,7 @@ def _opened(name: str, file: File, *, unzip: bool) -> Found:
     try:
         yield from _members(name, file) if unzip else _worksheets(name, file)
     except (InputError, OSError) as error:
-        yield name, str(error).removeprefix("<file>: ")
+        yield name, str(error).removeprefix(f"{name_of(file)}: ")
 
 
 def _members(name: str, file: File) -> Found:

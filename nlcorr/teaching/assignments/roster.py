@@ -6,7 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from nlcorr.errors import InputError
-from nlcorr.recordings.readers import read_table
+from nlcorr.recordings.readers import read_tables
 from nlcorr.teaching.assignments.tasks import identity
 
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
@@ -21,7 +21,8 @@ _NAMES = (
     ("name",),
     ("student name",),
 )
-_NOBODY = r"(grand |class |overall )?(totals?|average)\W*\d*|student, test|.*_previewuser"
+_NOBODY = r"(grand |class |overall )?(totals?|average)\W*\d*|points possible|`+"
+_NOBODY += r"|student, test|.*_previewuser"  # The test accounts of Canvas and Blackboard.
 
 
 def folder_name(student: str) -> str:
@@ -33,27 +34,38 @@ def folder_name(student: str) -> str:
 
 def read_roster(path: str | os.PathLike[str], column: str | None = None) -> list[str]:
     """Return the students' names, each of which must have a folder to itself."""
-    header, rows = read_table(path)
+    tables = read_tables(path).values()
     content = Path(path).read_bytes()
     if b"\0" not in content and "\ufffd" in content.decode(errors="replace"):
         raise InputError(
             "The roster is in an old code page, so its names could be misread; save it as "
             "'CSV UTF-8' or as an Excel workbook."
         )
-    columns = [identity(name).replace("_", " ") for name in header]
-    choices = [(identity(column).replace("_", " "),)] if column else _NAMES
-    if not (wanted := next((names for names in choices if set(names) <= set(columns)), None)):
-        raise InputError(
-            f"The roster has the columns {header}; name the one that holds the students with "
-            "column (--column)."
-        )
+    choices = [(_heading(column),)] if column else _NAMES
+    for header, rows in tables:  # The first worksheet may hold only notes.
+        columns = [_heading(name) for name in header]
+        if wanted := next((names for names in choices if set(names) <= set(columns)), None):
+            return _students(rows, [columns.index(part) for part in wanted])
+    raise InputError(
+        f"The roster has the columns {header}; name the one that holds the students with "
+        "column (--column)."
+    )
+
+
+def _heading(text: str) -> str:
+    return identity(text.replace("_", " "))
+
+
+def _students(rows: list[list[str]], places: list[int]) -> list[str]:
     # Canvas describes its columns in rows under the header, of which this is the last.
-    skip = next((i for i, row in enumerate(rows[:3], 1) if "Points Possible" in row), 0)
+    skip = next(
+        (i for i, row in enumerate(rows[:3], 1) if identity(row[0]) == "points possible"), 0
+    )
     taken: dict[str, str] = {}
     for number, row in enumerate(rows[skip:], skip + 1):
-        name = " ".join(" ".join(row[columns.index(part)] for part in wanted).split())
+        name = " ".join(" ".join(row[at] for at in places).split())
         if any(re.fullmatch(_NOBODY, identity(text)) for text in (name, row[0])):
-            continue  # A total, or the platform's test account.
+            continue
         if not name:
             raise InputError(f"Row {number} of the roster has no student; fill it in or delete it.")
         if (key := identity(folder_name(name))) in taken:

@@ -133,6 +133,16 @@ def test_rosters_that_are_easy_to_misread(hard_inputs, name):
     assert len(students) == 2 and all("Student" in student for student in students)
 
 
+def test_a_roster_may_follow_a_worksheet_of_notes(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Exported in May"])
+    page = book.create_sheet("class")
+    for name in ("student", "Points\xa0Possible", "s1"):
+        page.append([name])
+    book.save(tmp_path / "roster.xlsx")
+    assert read_roster(tmp_path / "roster.xlsx") == ["s1"]
+
+
 def test_a_locale_that_cannot_spell_a_name_stops_nothing(tmp_path):
     roster = write_roster(tmp_path, "Łucja")
     hand_in(tmp_path / "in/Łucja.csv", [[*row[:3], ""] for row in right_rows("Łucja")])
