@@ -111,9 +111,10 @@ def column_doubts(rows: list[Row]) -> Iterator[Doubt]:
     for heading in rows[0].cells:
         filled = [(r, cell) for r, cell in zip(rows, column(rows, heading), strict=True) if cell]
         levels = list(dict.fromkeys(cell for _, cell in filled))
-        if len(people) == len(rows) and len(levels) < len(filled) and is_identifier(heading, rows):
+        owners = [(r.subject, cell) for r, cell in filled]
+        if len(levels) < len(dict(owners)) and not _varies(owners) and is_identifier(heading, rows):
             text = f"The column {heading!r} looks like subjects with several records each."
-            advice = "Each record counts as a different person unless you set subject"
+            advice = "They count as different people unless you set subject"
             yield "subjects", f"{text} {advice} (--subject {heading!r})."
         in_a_group = _varies([(r.group, cell) for r, cell in filled])
         in_a_person = _varies([((r.group, r.subject), cell) for r, cell in filled])

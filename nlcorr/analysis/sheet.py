@@ -126,13 +126,14 @@ def is_identifier(heading: str, rows: Sequence[Row]) -> bool:
 
 
 def _repeats_evenly(heading: str, rows: Sequence[Row]) -> bool:
-    """Tell whether a column, unlike the subjects, gives most of its entries equally many rows."""
+    """Tell whether most entries of a column gather equally many of the supposed subjects."""
     labels = column(rows, heading)
-    counts = Counter(filter(None, labels))
-    if len(counts) < 3 or len({row.subject for row in rows}) < len(rows):
+    people = {row.subject: (label, row.group) for row, label in zip(rows, labels, strict=True)}
+    counts = Counter(label for label, _ in people.values() if label)
+    if len(counts) < 3 or labels != [people[row.subject][0] for row in rows]:
         return False
     ((size, often),) = Counter(counts.values()).most_common(1)
-    once_a_group = len(set(zip(labels, (row.group for row in rows), strict=True))) == len(rows)
+    once_a_group = len(set(people.values())) == len(people)
     no_factor = once_a_group or len(counts) > MOST_CATEGORIES
     return no_factor and size > 1 and often >= _MOST_PEOPLE * len(counts)
 

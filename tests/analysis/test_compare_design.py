@@ -2,6 +2,7 @@
 
 import warnings
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -41,6 +42,14 @@ def test_one_that_is_only_filled_like_them_is_named_and_not_adjusted_for(entries
     result, doubts = compared({"Kürzel": entries})
     assert (result.paired, doubts, result.table.attrs["covariates"]) == (False, {"subjects"}, [])
     assert not compared({"Kürzel": entries}, subject="kürzel")[1]
+
+
+def test_a_file_that_is_listed_twice_does_not_hide_the_subjects(tmp_path):
+    for i, rr in enumerate(HEARTS):
+        np.savetxt(tmp_path / f"{i}.txt", rr)
+    order = [*range(16), 0]
+    rows = [{"file": tmp_path / f"{i}.txt", "group": i // 8, "Subj": PEOPLE[i % 8]} for i in order]
+    assert compared(rows)[0].paired
 
 
 @pytest.mark.parametrize(
