@@ -95,9 +95,9 @@ def claims_table(rows: list[Row], page: str) -> nodes.table:
             refwarn=True,
         )
         badge = ["verdict", row["verdict"].replace(" ", "-")]
-        notes = [line(nodes.Text("misprint corrected"), small=True)] * row[
-            "misprint"
-        ]
+        notes = []
+        if row["misprint"]:
+            notes.append(line(nodes.Text("misprint corrected"), small=True))
         if row["inconclusive"]:
             notes.append(line(text[row["inconclusive"]], small=True))
         body.append(

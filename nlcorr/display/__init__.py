@@ -3,6 +3,7 @@
 Showing anything in a notebook needs the ``notebook`` extra.
 """
 
+# ruff: noqa: F401
 from nlcorr.display.claims import Claim, verdicts
 from nlcorr.display.output import show, table
 from nlcorr.display.plots.curves import (
@@ -30,35 +31,5 @@ from nlcorr.display.style import (
 )
 from nlcorr.display.widgets import Slider, explore, upload
 
-__all__ = [
-    "BLACK",
-    "BLUE",
-    "COLORS",
-    "GREEN",
-    "GREY",
-    "ORANGE",
-    "PURPLE",
-    "RED",
-    "SKY",
-    "Claim",
-    "Slider",
-    "explore",
-    "mark_simulated",
-    "plot_curves",
-    "plot_effects",
-    "plot_fluctuation",
-    "plot_groups",
-    "plot_law",
-    "plot_null",
-    "plot_paired",
-    "plot_record",
-    "plot_singularity_spectrum",
-    "plot_spectrum",
-    "plot_words",
-    "shades",
-    "show",
-    "subplots",
-    "table",
-    "upload",
-    "verdicts",
-]
+# Every colour, class and function imported above is public.
+__all__ = [name for name in dir() if name.isupper() or callable(globals()[name])]

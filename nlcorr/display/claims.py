@@ -68,7 +68,11 @@ class Claim:
         if self.inconclusive:
             return "inconclusive"
         met = [bool(outcome) for outcome in self.criteria.values()]
-        return VERDICTS[3 if not met else 0 if all(met) else 1 if any(met) else 2]
+        if not met:
+            return "not testable"
+        if all(met):
+            return "replicated"
+        return "partly" if any(met) else "not replicated"
 
 
 def verdicts(*claims: Claim) -> None:
@@ -94,16 +98,15 @@ def verdicts(*claims: Claim) -> None:
     if book_format():
         publish_directive("book-claims", rows)
         return
-    cells = [
-        [
-            f"**{PAPERS[row['paper']]}, {row['item']}.** {row['statement']}",
-            row["printed"],
-            f"{row['ours']} ({row['data']})",
-            f"**{row['verdict']}**"
-            + " (misprint corrected)" * row["misprint"]
-            + f": {row['inconclusive']}" * bool(row["inconclusive"])
-            + "".join(f"; {'✓' if met else '✗'} {text}" for text, met in row["criteria"]),
-        ]
-        for row in rows
-    ]
+    cells = []
+    for claim in claims:
+        verdict = f"**{claim.verdict}**"
+        if claim.misprint:
+            verdict += " (misprint corrected)"
+        if claim.inconclusive:
+            verdict += f": {claim.inconclusive}"
+        for text, met in claim.criteria.items():
+            verdict += f"; {'✓' if met else '✗'} {text}"
+        statement = f"**{PAPERS[claim.paper]}, {claim.item}.** {claim.statement}"
+        cells.append([statement, claim.printed, f"{claim.ours} ({claim.data})", verdict])
     table(pd.DataFrame(cells, columns=["Claim", "Paper", "Ours", "Verdict"]), index=False)
