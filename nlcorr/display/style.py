@@ -22,6 +22,7 @@ SKY = "#56B4E9"
 GREY = "#767676"
 BLACK = "#1A1A1A"
 
+CYCLE = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
 COLORS = {
     **dict.fromkeys(("data", "original", "healthy", "young", "rest", "light"), BLUE),
     **dict.fromkeys(("magnitude", "heart failure", "exercise", "REM"), RED),
@@ -41,7 +42,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": "#555555",
-    "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY]),
+    "axes.prop_cycle": cycler(color=CYCLE),
     "axes.axisbelow": True,
     "xtick.labelsize": 10,
     "ytick.labelsize": 10,
@@ -72,7 +73,7 @@ def subplots(
     """Return a page-wide figure and its axes, as ``matplotlib.pyplot.subplots`` does.
 
     ``height`` is in inches. This switches Matplotlib to the book's style; call it inside
-    ``matplotlib.rc_context()`` to leave your own settings alone.
+    ``matplotlib.rc_context()`` to leave your own settings alone, as the ``plot_`` functions do.
 
     Examples
     --------

@@ -1,5 +1,6 @@
 """What the plot functions draw is the result that they were given."""
 
+import matplotlib as mpl
 import numpy as np
 import pytest
 import xarray as xr
@@ -103,3 +104,27 @@ def test_given_axes_are_used_and_new_ones_show_in_a_notebook():
 def test_the_wrong_kind_of_result_is_refused(plot, result, message):
     with pytest.raises(nlcorr.InputError, match=message):
         plot(result)
+
+
+DRAWN = {
+    "plot_curves": lambda: nlcorr.dfa(RR),
+    "plot_effects": lambda: {"ours": (0.5, 0.2, 0.8)},
+    "plot_fluctuation": lambda: nlcorr.dfa(RR),
+    "plot_groups": lambda: {"a": [1, 2]},
+    "plot_law": lambda: nlcorr.nonlinearity_index(RR),
+    "plot_null": lambda: nlcorr.nonlinearity_test(RR[:300], n_surrogates=19, rng=0),
+    "plot_paired": lambda: {"a": [1, 2], "b": [2, 3]},
+    "plot_record": lambda: RR,
+    "plot_singularity_spectrum": lambda: nlcorr.lognormal_spectrum(range(-3, 4), 0.1),
+    "plot_spectrum": lambda: RR,
+    "plot_words": lambda: nlcorr.word_histogram(RR, alpha=0.05),
+}
+
+
+@pytest.mark.parametrize("name", [name for name in dir(display) if name.startswith("plot_")])
+def test_a_plot_has_the_books_style_and_leaves_the_callers_settings_alone(name):
+    with mpl.rc_context({"font.size": 20, "axes.spines.top": True}):
+        before = dict(mpl.rcParams.copy())
+        ax = getattr(display, name)(DRAWN[name]())
+        assert dict(mpl.rcParams.copy()) == before
+    assert ax.xaxis.label.get_size() == 11 and not ax.spines.top.get_visible()

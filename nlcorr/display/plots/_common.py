@@ -8,27 +8,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from nlcorr.display.style import (
-    BLUE,
-    COLORS,
-    GREEN,
-    ORANGE,
-    PURPLE,
-    RED,
-    SKY,
-    shades,
-    subplots,
-)
+from nlcorr.display.style import COLORS, CYCLE, shades, subplots
 from nlcorr.errors import InputError
 
 MARKERS = "os^Dv<"
 REPEATS = ("record", "subject", "surrogate", "run", "window")
 """Dimensions that hold repeats of one thing, and are summarised and not told apart."""
 
-_CYCLE = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
-
 
 def axes_for(ax: Axes | None, height: float = 3.2) -> Axes:
+    """Return ``ax``, or new axes in the book's style, which the caller's ``rc_context`` undoes."""
     if ax is not None:
         return ax
     figure, new = subplots(height=height)
@@ -61,7 +50,7 @@ def colors_for(labels: Mapping[str, Any], color: Any = None) -> list[Any]:
     if len(labels) > 2 and all(" = " in label for label in labels):
         return shades(len(labels))
     known = [COLORS.get(label) or COLORS.get(label.lower().rstrip("s")) for label in labels]
-    spare = cycle([c for c in _CYCLE if c not in known] or _CYCLE)
+    spare = cycle([c for c in CYCLE if c not in known] or CYCLE)
     return [c if c and c not in known[:i] else next(spare) for i, c in enumerate(known)]
 
 

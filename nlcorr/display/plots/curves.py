@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 
 from nlcorr.display.plots._common import (
@@ -39,6 +40,7 @@ def _title(name: Any) -> str:
     return _NAMES.get(name) or str(name or "value").replace("_", " ").capitalize()
 
 
+@rc_context()
 def plot_curves(
     curves: Any,
     *,
@@ -79,7 +81,8 @@ def plot_curves(
             ax.fill_between(one[x], *one.quantile([0.25, 0.75], repeats), color=tint, **_BAND)
         elif repeats and band:
             half = one.std(repeats, ddof=1)
-            half = 1.96 * half / np.sqrt(one.count(repeats)) if band == "ci" else half
+            if band == "ci":
+                half = 1.96 * half / np.sqrt(one.count(repeats))
             ax.fill_between(one[x], middle - half, middle + half, color=tint, **_BAND)
         style = {"color": tint, "label": label, "marker": marker if middle.size <= 45 else ""}
         ax.plot(one[x], middle, **{**style, "markersize": 3.5, **line})
@@ -92,6 +95,7 @@ def plot_curves(
     return ax
 
 
+@rc_context()
 def plot_fluctuation(
     fluctuation: Any,
     *,
@@ -135,6 +139,7 @@ def plot_fluctuation(
     return ax
 
 
+@rc_context()
 def plot_law(index: Any, *, ax: Axes | None = None, color: Any = None) -> Axes:
     r"""Draw :math:`C_{|x|}` against :math:`C_x`, one point a lag, over the linear Gaussian law.
 
@@ -161,6 +166,7 @@ def plot_law(index: Any, *, ax: Axes | None = None, color: Any = None) -> Axes:
     return ax
 
 
+@rc_context()
 def plot_null(
     test: xr.Dataset, *, log: bool = False, ax: Axes | None = None, color: Any = None
 ) -> Axes:
@@ -199,6 +205,7 @@ def plot_null(
     return ax
 
 
+@rc_context()
 def plot_singularity_spectrum(
     spectrum: Any, *, ax: Axes | None = None, color: Any = None, **line: Any
 ) -> Axes:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 
 from nlcorr.display.plots._common import add_legend, axes_for, colors_for, needs, parts
@@ -12,6 +13,7 @@ from nlcorr.errors import InputError
 from nlcorr.methods.common.series import Series
 
 
+@rc_context()
 def plot_record(record: Any, *, ax: Axes | None = None, color: Any = None, **line: Any) -> Axes:
     """Draw a record or any series, or a dictionary of them.
 
@@ -58,6 +60,7 @@ def plot_record(record: Any, *, ax: Axes | None = None, color: Any = None, **lin
     return ax
 
 
+@rc_context()
 def plot_spectrum(series: Any, *, ax: Axes | None = None, color: Any = None) -> Axes:
     r"""Draw the power spectrum of a series, or of a dictionary of them, on log-log axes.
 
@@ -89,6 +92,7 @@ def plot_spectrum(series: Any, *, ax: Axes | None = None, color: Any = None) -> 
     return ax
 
 
+@rc_context()
 def plot_words(counts: xr.DataArray, *, ax: Axes | None = None, color: Any = None) -> Axes:
     """Draw the share of each word in a result of :func:`nlcorr.word_histogram`.
 

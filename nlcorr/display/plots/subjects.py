@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 
 from nlcorr.display.plots._common import MARKERS, axes_for, colors_for, finite, parts
@@ -43,6 +44,7 @@ def _dots(ax: Axes, columns: dict[str, Any], color: Any, spread: float) -> None:
     ax.set_xlim(-0.6, len(columns) - 0.4)
 
 
+@rc_context()
 def plot_groups(
     values: Any, *, by: str = "group", ax: Axes | None = None, color: Any = None
 ) -> Axes:
@@ -62,6 +64,7 @@ def plot_groups(
     return ax
 
 
+@rc_context()
 def plot_paired(
     values: Any, *, by: str = "state", ax: Axes | None = None, color: Any = None
 ) -> Axes:
@@ -92,6 +95,7 @@ def plot_paired(
     return ax
 
 
+@rc_context()
 def plot_effects(
     effects: Mapping[str, Any],
     *,
