@@ -24,7 +24,12 @@ jobs:
         env:
           GH_TOKEN: ${{ github.token }}
         run: |
-          source=$(gh api "repos/$GITHUB_REPOSITORY/pages" --jq .build_type) || source=off
+          # Only "not found" means that Pages is off. Any other failure must show.
+          if ! source=$(gh api "repos/$GITHUB_REPOSITORY/pages" --jq .build_type 2> error.txt); then
+            cat error.txt >&2
+            grep -q "HTTP 404" error.txt || exit 1
+            source=off
+          fi
           echo "source=$source" >> "$GITHUB_OUTPUT"
 
   publish:
@@ -53,7 +58,7 @@ jobs:
         uses: actions/cache/restore@v6
         with:
           path: ~/.cache/nlcorr
-          key: cohorts-${{ hashFiles('data/cohorts.sha256') }}
+          key: cohorts-${{ hashFiles('data/cohorts.sha256') }}-whole
           restore-keys: cohorts-
       - id: download
         run: .venv/bin/nlcorr download
@@ -61,21 +66,28 @@ jobs:
         continue-on-error: true
       - if: steps.download.outcome != 'success'
         run: echo "::notice::Not every cohort could be downloaded, so some figures may show simulated hearts."
-      - if: steps.download.outcome == 'success' && steps.cache.outputs.cache-hit != 'true'
+      # A cache cannot be replaced, so a part is kept under a key of its own for the next run.
+      - if: steps.cache.outputs.cache-hit != 'true'
         uses: actions/cache/save@v6
         with:
           path: ~/.cache/nlcorr
-          key: ${{ steps.cache.outputs.cache-primary-key }}
+          key: cohorts-${{ hashFiles('data/cohorts.sha256') }}-${{ steps.download.outcome == 'success' && 'whole' || github.run_id }}
 
       - run: make book
-      - name: Publish the notebooks with this repository's address in their install cells
-        run: |
-          .venv/bin/python chapters/_ext/tidy.py --repository "$NLCORR_REPOSITORY"
-          git -c user.name="$GITHUB_ACTOR" -c user.email="$GITHUB_ACTOR@users.noreply.github.com" \
-            commit --all --allow-empty --message "Install nlcorr from this repository"
-          git push --force origin "HEAD:refs/heads/$NLCORR_BRANCH"
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
       - id: deploy
         uses: actions/deploy-pages@v5
+
+      # Last, so that the site is published even if the push is refused.
+      - run: .venv/bin/python chapters/_ext/tidy.py --repository "$NLCORR_REPOSITORY"
+      - id: notebooks
+        name: Publish the notebooks with this repository's address in their install cells
+        run: |
+          # A workflow's token may not push workflows, so the branch has neither them nor a history.
+          git checkout --quiet --orphan "$NLCORR_BRANCH"
+          git rm -r --quiet --cached .github
+          git -c user.name="$GITHUB_ACTOR" -c user.email="$GITHUB_ACTOR@users.noreply.github.com" \
+            commit --quiet --all --message "Install nlcorr from this repository"
+          git push --force origin "HEAD:refs/heads/$NLCORR_BRANCH"
