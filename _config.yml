@@ -34,8 +34,10 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
   local_extensions:
     book_claims: chapters/_ext
+    book_editions: chapters/_ext
     book_figures: chapters/_ext
     book_notebooks: chapters/_ext
     book_pages: chapters/_ext
@@ -45,7 +47,7 @@ sphinx:
   config:
     language: en
     html_static_path: [chapters/_static]
-    html_context: { default_mode: light } # Unset, it is a console error on every page.
+    html_context: { default_mode: auto } # Unset, it is a console error on every page.
     html_theme_options:
       navbar_persistent: [] # Otherwise the sidebar toggle and the phone menu are dead.
     nb_ipywidgets_js: {} # Two scripts from a CDN; the site's sliders need neither.

@@ -1,5 +1,6 @@
 """The book's sources and the tools that publish them."""
 
+import json
 import os
 import re
 import shutil
@@ -7,9 +8,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import book_editions
 import handouts
 import nbformat
 import pytest
+import small_pages
 import tidy
 import titles
 from plain_markdown import CHOICE, Source, Target, to_myst, to_plain
@@ -41,6 +44,7 @@ def test_a_notebook_is_tidy_and_needs_no_extension(path):
     assert tidy.tidied(notebook, path) == notebook, "run `make tidy`"
     text = "\n".join(tidy.text_of(c) for c in notebook["cells"] if c["cell_type"] == "markdown")
     assert MYST.findall(text) == []
+    assert not any(map(tidy.is_answered, notebook["cells"]))
 
 
 @each(CHAPTERS)
@@ -50,13 +54,70 @@ def test_a_chapter_has_its_anatomy(path):
     for heading in ("Where this goes wrong", "Summary", "Exercises", "Further reading"):
         assert f"## {heading}" in text
     assert text.count(":class: exercise") == text.count("{admonition} Solution") >= 4
-    predictions = re.findall(r":class: predict\n(.*?)^:::", text, re.M | re.S)
+    assert text.count(":class: setting") == 1 and ":class: result" in text
+    predictions = re.findall(r":class: predict(?: unveiled)?\n(.*?)^:::", text, re.M | re.S)
     assert len(predictions) >= 2
     for prediction in predictions:
         marks = [mark for mark, _, _ in CHOICE.findall(prediction)]
         assert 2 <= len(marks) <= 4 and marks.count("x") == 1, prediction
     code = [c["source"] for c in tidy.as_written(notebook)["cells"] if c["cell_type"] == "code"]
     assert max(len(source.splitlines()) for source in code) <= 50
+
+
+def unanswered(notebook):
+    """The titles of the sections in which a prediction has no figure after it."""
+    heading, asking, missing = "", None, []
+    for cell in tidy.as_written(notebook)["cells"]:
+        if cell["cell_type"] == "code":
+            if re.search(r"^ *(show|@explore)\(", cell["source"], re.M):
+                asking = None
+            continue
+        for line in re.findall(r"^(?:#+ .*|:class: predict)$", cell["source"], re.M):
+            if asking is not None:
+                missing.append(asking)
+            if line.startswith("#"):
+                heading, asking = line, None
+            else:
+                asking = heading
+    return missing if asking is None else [*missing, asking]
+
+
+@each([*CHAPTERS, ROOT / "chapters/index.ipynb"])
+def test_a_figure_follows_each_prediction_within_its_section(path):
+    assert unanswered(tidy.read(path)) == []
+
+
+def test_a_prediction_with_no_figure_is_noticed():
+    assert unanswered({"cells": small_pages.LECTURE}) == ["## Guessing"]
+
+
+@each(CHAPTERS)
+def test_a_cell_that_is_a_slide_is_short_text_with_no_heading(path):
+    for cell in tidy.as_written(tidy.read(path))["cells"]:
+        if "slide" in tidy.tags(cell):
+            assert cell["cell_type"] == "markdown" and not tidy.HEADING.search(cell["source"])
+            assert len(re.sub(r"\$+[^$]*\$+", "x", cell["source"]).split()) <= 130
+
+
+def test_the_closing_page_is_short_and_follows_the_chapters():
+    toc = re.findall(r"file: chapters/(\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    assert toc[: len(CHAPTERS) + 1] == [*(path.stem for path in CHAPTERS), "what-we-found"]
+    assert len(tidy.prose(tidy.read(ROOT / "chapters/what-we-found.ipynb")).split()) < 900
+
+
+@pytest.mark.parametrize(
+    ("name", "tasks"), json.loads(book_editions.EXERCISES.read_bytes()).items()
+)
+def test_each_released_exercise_is_still_there_or_known_to_be_gone(name, tasks):
+    text = tidy.prose(tidy.read(ROOT / f"chapters/{name}.ipynb"))
+    present = re.findall(r"\} Exercise \S+ \([^)]*\bcode\b[^)]*\): (.*)", text)
+    lost = [task for task in tasks.values() if task and present.count(task) != 1]
+    assert lost == [], f"in {book_editions.EXERCISES.name}, give each its new words, or null"
+
+
+def test_no_two_sources_are_cited_alike():
+    labels = [source[:2] for source in tidy.bibliography().values()]
+    assert [label for label in labels if labels.count(label) > 1] == []
 
 
 TARGETS = {
@@ -117,7 +178,7 @@ def small_notebook(path):
         text(PREDICTION),
         code("print(6 * 7)\nprint('run', file=open('runs.txt', 'a'), flush=True)"),
         code("assert 'a hidden check'", metadata={"tags": ["check"]}),
-        text("## The end"),
+        text("## The end\n\n:::{admonition} Found\n:class: result\nIt.\n:::"),
     ]
     metadata = {
         "kernelspec": {"name": "python3", "display_name": "Python 3"},
@@ -182,7 +243,7 @@ def test_each_exercise_gets_an_answer_cell_and_tidying_keeps_what_is_typed_there
 
 def test_handouts_keep_the_exercises_and_lose_the_solutions(tmp_path):
     handouts.write_handouts(ROOT / "chapters", tmp_path)
-    assert (len(CHAPTERS), len(LABS)) == (11, 3)
+    assert (len(CHAPTERS), len(LABS)) == (13, 3)
     for path in [*CHAPTERS, *LABS]:
         target = tmp_path / path.relative_to(ROOT / "chapters")
         handout = tidy.read(target)
@@ -242,6 +303,7 @@ def test_print_reuses_the_sites_run_and_has_the_answers_last(build, tmp_path):
     text = (tmp_path / "_build/pdf/_build/latex/nlcorr.tex").read_text(encoding="utf-8")
     places = [text.index(words) for words in ("It rises", "\n42\n", "The end", "a good reason")]
     assert places == sorted(places) and "hidden check" not in text
+    assert "\\begin{sphinxuseclass}{result}" in text
 
 
 @pytest.mark.sweep

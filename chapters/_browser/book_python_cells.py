@@ -144,10 +144,9 @@ class Page:
     def print(self, text: str) -> None:
         if text and self.room > 0:
             shown, self.room = text[: self.room], self.room - len(text)
-            self.send(
-                "text",
-                text=shown + "\n(The rest is not shown.)" * (self.room <= 0),
-            )
+            if self.room <= 0:
+                shown += "\n(The rest is not shown.)"
+            self.send("text", text=shown)
 
     def fail(self, error: Any) -> None:
         text = explain(error)
@@ -210,11 +209,13 @@ warnings.filterwarnings(
 )  # IPython's advice on SystemExit.
 
 
-def run(emit: Emit, cell: str, source: str, after: str | None) -> bool:
+def run(
+    emit: Emit, cell: str, source: str, after: str | None, setup: str = ""
+) -> bool:
     """Run a cell among the variables that the cell ``after`` left. Return whether to go on.
 
     A chapter reuses names and draws from one generator, so a cell run again among the variables
-    of the last cell run would not give the figure that the text describes.
+    of the last cell run would not give the figure that the text describes. ``setup`` runs first.
     """
     variables = page.shell.user_ns
     earlier, generators = page.left[after]
@@ -224,6 +225,7 @@ def run(emit: Emit, cell: str, source: str, after: str | None) -> bool:
         generator.state = state
     page.cell, page.source, page.widgets[cell] = cell, source, []
     with page.outputs_to(emit):
+        exec(setup, variables)
         result = page.shell.run_cell(source)
     used = [
         v.bit_generator

@@ -115,6 +115,7 @@ def offer_lecture(
 def setup(app: Sphinx) -> None:
     app.add_directive("book-figure", BookFigure)
     app.add_js_file("sliders.js", loading_method="defer")
+    app.add_js_file("enlarge.js", loading_method="defer")
     app.connect("builder-inited", announce_format)
     app.connect("source-read", mark_slides)
     app.connect("html-page-context", offer_lecture)

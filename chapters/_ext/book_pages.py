@@ -1,4 +1,4 @@
-"""Page-level adjustments: folded cells, unused scripts, moved pages, and the repository."""
+"""Page-level adjustments: folded cells, the opening picture, unused scripts, the repository."""
 
 import json
 import os
@@ -22,17 +22,6 @@ SWITCH = (
     '<div class="check-switch"><label><input type="checkbox" role="switch" id="show-checks"> '
     "Show the checks behind the text</label></div>"
 )
-MOVED = {
-    "chapters/10-your-data": "13-your-data",
-    "chapters/11-your-data": "13-your-data",
-}
-REDIRECT = """<!doctype html>
-<html lang="en"><meta charset="utf-8"><title>This page has moved</title>
-<link rel="canonical" href="{0}.html">
-<script>location.replace("{0}.html" + location.search + location.hash)</script>
-<noscript><meta http-equiv="refresh" content="0; url={0}.html"></noscript>
-<p>This page has <a href="{0}.html">moved</a>.</p></html>
-"""
 
 
 def repository() -> str:
@@ -57,14 +46,34 @@ def fold_cells(app: Sphinx, page: str, source: list[str]) -> None:
 
 
 def add_check_switch(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    """Put the switch under the title of a page that has checks. book.css does the rest."""
-    if any(
-        "tag_check" in cell["classes"]
-        for cell in doctree.findall(nodes.container)
-    ):
-        doctree.next_node(nodes.section).insert(
-            1, nodes.raw("", SWITCH, format="html")
-        )
+    """Put the switch under the title, or at the foot of the front page. book.css does the rest."""
+    cells = doctree.findall(nodes.container)
+    if not any("tag_check" in cell["classes"] for cell in cells):
+        return
+    switch = nodes.raw("", SWITCH, format="html")
+    if page == app.config.root_doc:
+        doctree.next_node(nodes.section).append(switch)
+    else:
+        doctree.next_node(nodes.section).insert(1, switch)
+
+
+def picture_first(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """On the front page, put the code that draws the first picture below it."""
+    if app.builder.format != "html" or page != app.config.root_doc:
+        return
+    cells = [
+        node
+        for node in doctree.findall(nodes.container)
+        if node.get("nb_element") == "cell_code"
+    ]
+    drawing = next((c for c in cells if c.next_node(nodes.figure)), None)
+    if drawing is None:
+        return
+    drawing.children.reverse()
+    drawing["classes"].append("picture-first")
+    for cell in reversed(cells[: cells.index(drawing)]):
+        cell.parent.remove(cell)
+        drawing.parent.insert(drawing.parent.index(drawing) + 1, cell)
 
 
 def keep_punctuation(app: Sphinx, doctree: nodes.document, page: str) -> None:
@@ -130,21 +139,14 @@ def address_downloads(app: Sphinx, error: Exception | None) -> None:
         tidy.write(tidy.addressed(tidy.read(path), repository()), path)
 
 
-def redirect(app: Sphinx, error: Exception | None) -> None:
-    for old, new in MOVED.items() if app.builder.format == "html" else ():
-        path = Path(app.outdir, f"{old}.html")
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(REDIRECT.format(new), encoding="utf-8")
-
-
 def setup(app: Sphinx) -> None:
     app.add_css_file("book.css")
     app.add_js_file("unfolding.js", loading_method="defer")
     app.connect("config-inited", link_repository)
     app.connect("source-read", fold_cells)
     app.connect("doctree-resolved", add_check_switch)
+    app.connect("doctree-resolved", picture_first, priority=600)  # Once numbered.
     app.connect("doctree-resolved", keep_punctuation)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("html-page-context", mend_bibliography)
     app.connect("build-finished", address_downloads)
-    app.connect("build-finished", redirect)

@@ -9,6 +9,7 @@ import os
 import shutil
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
+from html import escape
 from importlib import metadata
 from io import BytesIO
 from pathlib import Path
@@ -20,6 +21,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
 from sphinx.util import logging
+from tidy import ANSWER_SETUP
 
 import nlcorr
 from nlcorr.recordings.samples import data_dir
@@ -100,6 +102,7 @@ def mark_cells(doctree: nodes.document) -> list[dict[str, Any]]:
                 "kind": next(
                     (t for t in ("solution", "check") if t in tags), "code"
                 ),
+                "draws": "plot" in tags,
                 "captions": [
                     f.get("markdown") for f in node.findall(nodes.figure)
                 ],
@@ -122,10 +125,12 @@ def add_scripts(
     if cells:
         text = json.dumps(cells).replace("<", "\\u003c")
         context["body"] += (
-            f'<script type="application/json" id="python-cells">{text}</script>'
+            f'<script type="application/json" data-answer-setup="{escape(ANSWER_SETUP)}" '
+            f'id="python-cells">{text}</script>'
         )
     app.add_css_file("python/python.css")
-    for script in ("python", "cells" if cells else "analysis"):
+    scripts = ["saved", "cells"] if cells else ["analysis"]
+    for script in ("python", *scripts):
         app.add_js_file(f"python/{script}.js", loading_method="defer")
 
 
@@ -216,6 +221,7 @@ def write_python(output: Path, source: str | Path) -> None:
         "roles": ROLES,
         "files": files,
         "onImport": ON_IMPORT,
+        "ours": [name for members in ARCHIVES.values() for name in members],
     }
     (output / "runtime.json").write_text(json.dumps(plan), encoding="utf-8")
 

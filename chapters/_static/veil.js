@@ -15,6 +15,7 @@
     function draw() {
       for (const figure of figures) {
         figure.querySelector(":scope > .veil")?.remove();
+        figure.ariaLabel = veiled ? "A veiled figure" : null; // Or its caption would name it.
         if (veiled) figure.prepend(veil(figure));
       }
     }

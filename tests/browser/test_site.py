@@ -28,7 +28,6 @@ UNFOLD = """() => {
     for (const box of document.querySelectorAll(".toggle-hidden"))
         box.classList.remove("toggle-hidden");
 }"""
-BACKGROUNDS = "all => all.map((one) => getComputedStyle(one).backgroundColor)"
 # The Python reference is left out: its formulas are indented, and scroll.
 CLIPPED_FORMULAS = """() => [...document.querySelectorAll("article .math:not(dl.py *)")]
     .filter((box) => box.querySelector("mjx-math").offsetWidth > box.clientWidth + 2)
@@ -80,6 +79,7 @@ def test_page_fits_a_phone_and_its_menu_opens(visit, name):
 
 def test_every_stop_of_every_slider_changes_its_figure(visit, chapter):
     page = visit(chapter)
+    page.evaluate("document.querySelectorAll('button.unveil').forEach((skip) => skip.click())")
     figures = page.locator("figure:has(.sliders)").all()
     assert len(figures) >= (1 if "index" in chapter.split("/") else 2)
     for figure in figures:
@@ -100,16 +100,6 @@ def test_every_stop_of_every_slider_changes_its_figure(visit, chapter):
             slider.fill(start)
 
 
-def test_a_finger_moves_a_slider(visit):
-    figure = visit("chapters/01-theory", screen="phone").locator("figure:has(.sliders)").first
-    slider, pictures = figure.locator("input").first, []
-    for x in (5, slider.bounding_box()["width"] - 5):
-        slider.tap(position={"x": x, "y": 15})
-        figure.locator("img").evaluate("image => image.decode()")
-        pictures.append(figure.locator("img").screenshot())
-    assert pictures[0] != pictures[1]
-
-
 @pytest.mark.sweep
 @pytest.mark.parametrize(("screen", "mode"), [("desktop", "light"), ("phone", "dark")])
 def test_our_content_has_no_serious_accessibility_fault(visit, name, screen, mode):
@@ -118,29 +108,27 @@ def test_our_content_has_no_serious_accessibility_fault(visit, name, screen, mod
     assert serious_faults(page) == []
 
 
-def test_a_prediction_explains_the_choice_picked_by_mouse_or_keyboard(visit):
-    box = visit("chapters/02-nonlinearity-index").locator(".predict").first
-    shown = box.locator(".choice > p:visible")
-    expect(shown).to_have_count(0)
-    assert len(set(box.locator(".letter").evaluate_all(BACKGROUNDS))) == 1  # No telltale colour.
-    box.locator(".wrong summary").first.click()
-    expect(shown).to_have_text([re.compile(r"^Not quite\. .")])
-    box.locator(".right summary").press("Enter")
-    expect(shown).to_have_text([re.compile(r"^Right\. .")])
+def test_the_front_page_gets_to_its_picture_with_no_control_or_code(visit):
+    article = visit("chapters/index").locator("article.bd-article")
+    first = article.locator("figure, input, button, details, pre").first
+    assert first.evaluate("element => element.tagName") == "FIGURE"
+    expect(first.locator("img")).to_be_in_viewport()
 
 
-def test_one_switch_shows_the_checks(visit):
-    page = visit("chapters/02-nonlinearity-index")
-    shown = page.locator(".tag_check pre:visible")
-    expect(shown).to_have_count(0)
-    page.get_by_role("switch", name="Show the checks").press("Space")
-    assert shown.count() >= page.locator(".tag_check").count() > 0
+def test_the_python_reference_links_each_function_to_its_source(built):
+    def soup(path):
+        return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 
-
-def test_the_old_address_of_the_last_chapter_leads_to_it_with_its_anchor(browser, site):
-    with browser.new_page() as page:
-        page.goto(f"{site}chapters/10-your-data.html#summary", wait_until="commit")
-        page.wait_for_url(f"{site}chapters/13-your-data.html#summary")
+    folder, anchors = built / "chapters/appendix", {}
+    functions = soup(folder / "api.html").select("dl.function > dt")
+    assert len(functions) > 50
+    for function in functions:
+        link = function.select_one("a:has(.viewcode-link)")
+        assert link, function["id"]
+        page, _, anchor = link["href"].partition("#")
+        if page not in anchors:
+            anchors[page] = (folder / page).read_text(encoding="utf-8")
+        assert f'id="{anchor}"' in anchors[page], function["id"]
 
 
 def test_every_link_within_the_site_leads_somewhere(built):

@@ -1,6 +1,7 @@
 // Edit and run a notebook's cells in its page.
 const python = new Python("cells");
 const BLANK = "# Your answer\n";
+const CELLS = document.getElementById("python-cells");
 let editorLoaded;
 let serial = 0;
 
@@ -15,12 +16,6 @@ function loadEditor() {
     ),
   );
   return editorLoaded;
-}
-
-function digest(text) {
-  let hash = 0;
-  for (const character of text) hash = (Math.imul(hash, 31) + character.codePointAt(0)) | 0;
-  return (hash >>> 0).toString(36);
 }
 
 function typeset(element, html) {
@@ -135,9 +130,12 @@ class Outputs {
 
 class Cell {
   /** `kind` is "code", "check", "solution" or "answer". Only the first ever runs unasked. */
-  constructor({ id, source, kind, captions = [] }, key) {
-    Object.assign(this, { id, source, kind, captions, original: source });
-    this.key = `nlcorr:${location.pathname}:${key}`;
+  constructor({ id, name, source, kind, draws, captions = [] }) {
+    Object.assign(this, { id, source, kind, draws, captions, original: source });
+    /** The code that last ran here, and the edits above under which the output was made. */
+    this.applied = source;
+    this.basis = "";
+    this.key = storageKey(name);
     this.element = document.getElementById(id);
     this.input = this.element.querySelector(".cell_input");
     this.listing = this.input.firstElementChild;
@@ -152,6 +150,8 @@ class Cell {
     this.built = this.element.querySelector(".cell_output");
     if (!this.built) bar.after((this.built = make("div", { className: "py-empty" })));
     this.shown = this.built;
+    this.staleNote = make("p", { className: "py-stale", hidden: true }, "This output may be out of date, since code above it has changed. Press Run to bring it up to date.");
+    this.built.before(this.staleNote);
 
     this.listing.addEventListener("click", (event) => {
       if (!event.target.closest("button") && getSelection().isCollapsed) this.edit(true);
@@ -232,7 +232,30 @@ class Cell {
     this.editor?.setValue(this.original);
     this.change(this.original);
     this.show(this.built);
-    this.ran = null;
+    Object.assign(this, { ran: null, applied: this.original, basis: "" });
+    markStale();
+  }
+
+  /** The edits that have run in the cells above, as one text: empty while the book's code is in force. */
+  get editsAbove() {
+    const above = cells.slice(0, cells.indexOf(this)).filter((cell) => cell.kind === "code");
+    return above.map((cell) => (cell.applied === cell.original ? "" : `${cell.id}\n${cell.applied}\n`)).join("");
+  }
+
+  get stale() {
+    return this.basis !== this.editsAbove;
+  }
+
+  /** The folded cells that draw what this one computes: the next run of them, within its section. */
+  drawings() {
+    const found = [];
+    const section = this.element.closest("section");
+    for (const cell of cells.slice(cells.indexOf(this) + 1).filter((cell) => cell.kind === "code")) {
+      const drawn = this.draws || found.length > 0;
+      if (!section.contains(cell.element) || (drawn && !cell.fold)) break;
+      if (cell.draws) found.push(cell);
+    }
+    return found;
   }
 
   show(element) {
@@ -251,13 +274,31 @@ class Cell {
     this.queued = true;
     this.element.setAttribute("aria-busy", "true");
     this.note.replaceChildren("Waiting for Python…");
-    const error = await python.schedule(() => this.runInTurn());
+    const error = await python.schedule(() => this.runAndRedraw());
+    markStale();
     if (error) this.note.replaceChildren(error.message);
     this.element.removeAttribute("aria-busy");
     this.queued = false;
     return error;
   }
 
+  async runAndRedraw() {
+    if (!(await this.runInTurn())) return;
+    let faulty = this.fault && `${this.fault}: see under the cell.`;
+    for (const cell of this.ran && this.kind === "code" ? this.drawings() : []) {
+      if (!cell.stale) continue;
+      if (!(await cell.runInTurn())) return;
+      faulty ||= cell.fault && `${cell.fault}: see the figure's cell below.`;
+      if (!cell.ran) break;
+    }
+    python.say(faulty || "Done.");
+  }
+
+  get fault() {
+    return this.shown.querySelector(".py-error, .py-check")?.firstChild.textContent;
+  }
+
+  /** Run the cells above that need it, and then this one. Returns whether it got that far. */
   async runInTurn() {
     await python.start();
     const place = cells.indexOf(this);
@@ -271,7 +312,8 @@ class Cell {
           if (cell.fold) cell.fold.open = true;
           const link = make("a", { href: `#${cell.id}` }, "an earlier cell");
           this.note.replaceChildren("Not run, because ", link, " has an error.");
-          return python.say("An earlier cell has an error.");
+          python.say("An earlier cell has an error.");
+          return false;
         }
       }
       previous = cell;
@@ -280,8 +322,7 @@ class Cell {
     if (this.kind === "code" && cells[place + 1]?.kind === "solution") cells[place + 1].ran = null;
     python.say("Running the cell");
     await this.execute(previous);
-    const faulty = this.shown.querySelector(".py-error, .py-check");
-    python.say(faulty ? `${faulty.firstChild.textContent}: see under the cell.` : "Done.");
+    return true;
   }
 
   async execute(previous) {
@@ -290,11 +331,12 @@ class Cell {
     const outputs = new Outputs(this, make("div", { className: "cell_output py-output" }));
     const { style } = outputs.element;
     style.minHeight = `${this.shown.offsetHeight}px`;
+    const setup = this.kind === "answer" ? CELLS.dataset.answerSetup : "";
     this.ran = null;
     this.note.replaceChildren("Running…");
     let done;
     try {
-      done = await python.call("run", { cell: this.id, source, after: previous?.id ?? null }, (output) => {
+      done = await python.call("run", { cell: this.id, source, setup, after: previous?.id ?? null }, (output) => {
         this.show(outputs.element);
         outputs.add(output);
       });
@@ -303,6 +345,8 @@ class Cell {
       this.note.replaceChildren();
     }
     this.show(outputs.element);
+    Object.assign(this, { applied: source, basis: this.editsAbove });
+    this.staleNote.hidden = true;
     if (done) this.ran = { source, state, life: python.life, after: previous?.ran?.state };
     if (source !== this.source) this.change(this.source);
     else if (!outputs.element.firstChild) this.note.replaceChildren("Done.");
@@ -310,29 +354,42 @@ class Cell {
   }
 }
 
+/** Say which outputs no longer follow from the code above them. Undoing an edit restores the book's. */
+function markStale() {
+  for (const cell of cells) {
+    if (cell.stale && !cell.editsAbove && cell.applied === cell.original) {
+      cell.show(cell.built);
+      cell.basis = "";
+    }
+    cell.staleNote.hidden = !(cell.stale && cell.shown.firstChild);
+  }
+}
+
+/** The page's cells in the order in which they run, with one under each exercise that asks for code. */
 function findCells() {
-  const specs = JSON.parse(document.getElementById("python-cells").textContent);
+  const specs = JSON.parse(CELLS.textContent);
   for (const box of document.querySelectorAll(".admonition.exercise")) {
     const title = box.querySelector(".admonition-title").textContent.trim();
     if (!/\([^)]*\bcode\b/.test(title)) continue;
-    const id = `answer-${digest(title)}`;
+    const id = answerId(title);
     const listing = make("div", { className: "highlight" }, make("pre", {}, BLANK));
     box.after(make("div", { id, className: "cell py-answer" }, make("div", { className: "cell_input" }, listing)));
-    specs.push({ id, source: BLANK, kind: "answer" });
+    const above = (spec) => box.compareDocumentPosition(document.getElementById(spec.id)) & Node.DOCUMENT_POSITION_PRECEDING;
+    specs.splice(specs.filter(above).length, 0, { id, title, source: BLANK, kind: "answer" });
   }
-  const order = [...document.querySelectorAll("div.cell")].map((cell) => cell.id);
-  specs.sort((a, b) => order.indexOf(a.id) - order.indexOf(b.id));
-
-  // An edit is filed under the code that it changed, so a new edition cannot put it in another cell.
   const seen = {};
-  return specs.map((spec) => {
-    const key = spec.kind === "answer" ? spec.id : digest(spec.source);
-    seen[key] = (seen[key] ?? 0) + 1;
-    return new Cell(spec, `${key}-${seen[key]}`);
-  });
+  for (const spec of specs) {
+    const stem = spec.kind === "answer" ? spec.id : digest(spec.source);
+    seen[stem] = (seen[stem] ?? 0) + 1;
+    spec.name = `${stem}-${seen[stem]}`;
+  }
+  return specs;
 }
 
-const cells = findCells();
+const specs = findCells();
+const strays = adoptSaved(specs);
+const cells = specs.map((spec) => new Cell(spec));
+showStrays(strays, python);
 python.bar.append(
   makeButton("Reset", () => {
     if (cells.some((cell) => cell.edited) && !confirm("Discard your edits and answers on this page?")) return;

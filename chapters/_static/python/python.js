@@ -35,9 +35,9 @@ class Python {
     document.querySelector("article.bd-article").append(this.bar);
   }
 
-  say(text) {
+  say(...parts) {
     this.bar.hidden = false;
-    this.message.textContent = text;
+    this.message.replaceChildren(...parts);
   }
 
   /** Do `job` when those before it are done. Resolves to the error that ended it, if any did. */

@@ -46,6 +46,8 @@ async function start(role) {
   const { packages, archives } = plan.roles[role];
   pyodide = await loadInterpreter(address);
   pyodide.setStdin({ error: true });
+  // The release has older wheels of some of our libraries, and an import would unpack them over ours.
+  for (const name of plan.ours) pyodide.loadedPackages[name] = "default channel";
 
   progress("Loading Python (step 2 of 3): libraries, about 50 MB the first time");
   const faults = []; // A missing or damaged package is reported here, and not thrown.

@@ -1,72 +1,13 @@
-"""A small book with the real settings and a local Pyodide, and a reader who visits it."""
+"""A reader who visits the small book, which has a local Pyodide."""
 
-import json
-import os
 import re
-import shutil
-import subprocess
-import sys
 import threading
 from contextlib import suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
-import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-
-ROOT = Path(__file__).parents[3]
-CELLS = {
-    "setup": """import numpy as np
-from nlcorr.display import Slider, explore, show, subplots, upload""",
-    "": "rng = np.random.default_rng(0)\nred = 0\nassert red == 0\nblue = 1",
-    "check": "assert red == 0",
-    "plot": """fig, ax = subplots()
-ax.set_facecolor((red, 0, blue))
-show(ax, caption="A colour, $c$.", alt="A patch of one colour that fills the axes.")""",
-    "draw": "print(rng.integers(10**6))",
-    "widget": """@explore(green=Slider("Green", [0.0, 0.5, 1.0]), caption="Shades.", alt="A patch.")
-def shade(green):
-    fig, ax = subplots()
-    ax.set_facecolor((red, green, 0))
-    return ax""",
-    "upload": """@upload("Choose a file", static="Run the cell for a button.")
-def size(path):
-    print(path.name, path.read_text())""",
-    "stub": "red = 'reused'\ndef step():\n    return 'unfinished'",
-    "solution": "def step():\n    return 'solved'",
-    "checker": "print(step())",
-}
-EXERCISE = ":::{admonition} Exercise 1 (%s): a task\n:class: exercise\nDo it.\n:::"
-
-
-@pytest.fixture(scope="session")
-def small_book(tmp_path_factory, pyodide):
-    folder = tmp_path_factory.mktemp("book")
-    for name in ("_ext", "_static"):
-        shutil.copytree(ROOT / "chapters" / name, folder / "chapters" / name)
-    (folder / "chapters/appendix").mkdir()
-    for name in ("_config.yml", "chapters/try.md", "chapters/appendix/references.bib"):
-        shutil.copy(ROOT / name, folder / name)
-    text, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
-    cells = [
-        text("# A lesson\n\nOn $c$."),
-        *(code(source, metadata={"tags": [tag or "values"]}) for tag, source in CELLS.items()),
-        *(text(EXERCISE % kind) for kind in ("pencil", "code")),
-    ]
-    language = {"language_info": {"name": "python"}}
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=cells, metadata=language), folder / "chapters/lesson.ipynb"
-    )
-    toc = {"format": "jb-book", "root": "chapters/lesson", "chapters": [{"file": "chapters/try"}]}
-    (folder / "_toc.yml").write_text(json.dumps(toc))
-    subprocess.run(
-        [Path(sys.executable).with_name("jupyter-book"), "build", "-q", folder],
-        env=os.environ | {"NLCORR_PYODIDE": str(pyodide.resolve())},
-        check=True,
-    )
-    return folder / "_build/html"
 
 
 class Handler(SimpleHTTPRequestHandler):
@@ -150,7 +91,7 @@ class Reader:
 
 
 @pytest.fixture(scope="module")
-def reader(browser, small_book):
+def reader(browser, small_book, pyodide):
     """One reader for a whole module, since Python takes seconds to load."""
     reader = Reader(browser, small_book)
     yield reader
@@ -159,7 +100,7 @@ def reader(browser, small_book):
 
 
 @pytest.fixture
-def newcomer(browser, small_book):
+def newcomer(browser, small_book, pyodide):
     reader = Reader(browser, small_book)
     yield reader
     reader.close()

@@ -1,7 +1,9 @@
 """Editing and running a chapter's cells in its page."""
 
 import json
+import re
 from base64 import b64decode
+from importlib.metadata import version
 from io import BytesIO
 
 import book_python
@@ -9,6 +11,8 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 from sphinx.errors import ConfigError
+
+import nlcorr
 
 pytestmark = pytest.mark.xdist_group("cells")
 
@@ -19,6 +23,7 @@ class Cell:
         self.box = reader.page.locator(".py-answer" if tag == "answer" else f"div.tag_{tag}")
         self.output = self.box.locator(".cell_output")
         self.note = self.box.locator(".py-note")
+        self.stale = self.box.locator(".py-stale")
 
     def button(self, name):
         return self.box.get_by_role("button", name=name, exact=True)
@@ -57,6 +62,54 @@ def test_a_cell_runs_after_those_above_it_and_an_edit_changes_its_figure(cell):
     assert cell("plot").box.locator("figcaption").inner_text() == caption
     cell("values").write("red, blue = 1, 0")
     assert cell("plot").run().colour() == (1, 0, 0)
+
+
+def test_an_edit_redraws_the_figure_below_and_marks_what_else_is_stale(cell):
+    cell("values").write("rng = np.random.default_rng(1)\nred, blue = 1, 0").run()
+    assert cell("plot").colour() == (1, 0, 0)
+    expect(cell("plot").stale).to_be_hidden()
+    published = cell("draw").output.inner_text()
+    expect(cell("draw").stale).to_be_visible()
+    expect(cell("draw").run().stale).to_be_hidden()
+    assert cell("draw").output.inner_text() != published
+    expect(cell("widget").stale).to_be_visible()
+
+    cell("values").button("Undo edits").click()
+    expect(cell("draw").reader.page.locator(".py-stale:visible")).to_have_count(0)
+    assert cell("draw").output.inner_text().strip() == "850624"  # What seed 0 gives.
+
+
+def test_a_figure_that_an_edit_breaks_says_so(cell, reader):
+    cell("values").write("red = 0").run()
+    expect(cell("plot").output).to_contain_text("NameError")
+    expect(reader.page.locator(".py-status")).to_contain_text("Error: see the figure's cell")
+
+
+def test_no_wheel_of_the_release_is_fetched_for_a_library_that_we_bring(cell, reader):
+    names = ("xarray", "sympy", "mpmath", "tqdm")
+    source = f"""import {", ".join(names)}
+print(xarray.__version__, sympy.__version__)
+if False: import joblib  # Not ours, so it is requested."""
+    output = cell("answer").write(source).run().output
+    expect(output).to_have_text(f"{version('xarray')} {version('sympy')}")
+    wheels = re.findall(r"/(\w+)-[^/]*\.whl", "\n".join(reader.requests))
+    assert "joblib" in wheels and not {*names} & {*wheels}
+
+
+def test_an_answer_has_plt_and_prints_a_number_as_a_number(cell):
+    source = "import xarray as xr\nx = xr.DataArray([1, 2])\nplt.plot(x)\nprint(x.mean(), [x[0]])"
+    output = cell("answer").write(source).run().output
+    expect(output.locator("pre")).to_have_text("1.5 [1]")
+    expect(output.locator("img")).to_have_count(1)
+
+
+def test_old_import_paths_and_the_packaged_series_work_in_the_page(cell):
+    source = """import nlcorr.fluctuation; from nlcorr.surrogates import iaaft
+print(nlcorr.fluctuation.dfa is nlcorr.dfa, iaaft is nlcorr.iaaft)
+for name in ("eur_usd", "river", "geomagnetic"): print(nlcorr.example_series(name).size)"""
+    sizes = [nlcorr.example_series(name).size for name in ("eur_usd", "river", "geomagnetic")]
+    output = cell("answer").write(source).run().output
+    expect(output).to_have_text("True True {} {} {}".format(*sizes))
 
 
 def test_a_false_check_is_reported_and_blocks_nothing(cell):
@@ -205,6 +258,18 @@ def test_a_failure_to_load_is_explained_and_the_figures_stay(newcomer, file, con
     assert (
         widget.box.locator("img").evaluate("async i => (await i.decode(), i.src)").endswith("webp")
     )
+
+
+def test_a_figure_stays_veiled_when_python_draws_it_again(reader):
+    page = reader.open("13-your-data")
+    plot = page.locator(".tag_plot").first
+    plot.get_by_role("button", name="Run").click()
+    reader.wait()
+    first, second = plot.locator(".py-output img").all()
+    assert not first.is_visible() and second.is_visible()
+    page.locator(".choice summary").first.click()
+    expect(first).to_be_visible()
+    reader.open("lesson")
 
 
 def test_the_runtime_is_the_official_one_unless_set(newcomer, small_book, monkeypatch):
