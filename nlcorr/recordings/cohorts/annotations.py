@@ -21,6 +21,8 @@ _NOTE = 63  # The number counts the bytes of text that follow. Codes 60-62 are o
 _BEATS = dict(enumerate("NLRaVFJASEj/Q", start=1))
 _BEATS |= {25: "B", 30: "?", 31: "!", 34: "e", 35: "n", 38: "f", 41: "r"}
 BEAT_LABELS = frozenset(_BEATS.values())
+SINUS_LABELS = ("N", "L", "R")
+"""Beats that the sinus node paces. ``L`` and ``R`` then meet a bundle-branch block."""
 _LABELS = np.array([_BEATS.get(code, "") for code in range(64)])
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats, Ints
-from nlcorr.recordings.cohorts.annotations import read_beats
+from nlcorr.recordings.cohorts.annotations import SINUS_LABELS, read_beats
 from nlcorr.recordings.cohorts.catalogue import cohort_records, find
 from nlcorr.recordings.cohorts.storage import require, verified
 
@@ -21,8 +21,6 @@ _GROUPS = {
     "slpdb": "sleep clinic",
     "mitdb": "arrhythmia",
 }
-SINUS_LABELS = ("N", "L", "R")
-"""Beats that the sinus node paces. ``L`` and ``R`` then meet a bundle-branch block."""
 _STAGES = {"W": "wake", "R": "REM", "1": "light", "2": "light", "3": "deep", "4": "deep"}
 _BREATHING_EVENTS = {"H", "HA", "OA", "X", "CA", "CAA"}
 _EPOCH_SECONDS = 30

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from nlcorr.errors import InputError
-from nlcorr.recordings.cohorts.annotations import read_beats
+from nlcorr.recordings.cohorts.annotations import SINUS_LABELS, read_beats
 from nlcorr.recordings.readers.intervals import make_record
 from nlcorr.recordings.readers.source import Source, check_size
 
@@ -16,7 +16,7 @@ _RATE = rb"(\d{1,9}\.?\d*(?:[eE][-+]?\d\d?)?)"
 
 
 def read_annotations(source: Source) -> xr.Dataset:
-    """Return the intervals between annotated beats, and which of them join two normal beats."""
+    """Return the intervals between annotated beats, and which of them join two sinus beats."""
     check_size(len(source.data) // 2)
     samples, labels = read_beats(source.data)
     if samples.size < 2:
@@ -28,7 +28,7 @@ def read_annotations(source: Source) -> xr.Dataset:
         raise InputError("the annotated beats are out of order; the file is damaged.")
     rate = source.sampling_rate or _rate(source)
     source.note(f"Beat times are in samples at {rate:g} Hz; marks that are not beats were skipped.")
-    normal = labels == "N"
+    normal = np.isin(labels, SINUS_LABELS)
     attrs = {"format": "WFDB annotations", "kind": "times", "unit": "samples"}
     return make_record(ticks / rate, attrs, normal=normal[1:] & normal[:-1])
 

@@ -81,7 +81,7 @@ def to_numbers(
 def _only_groups(joined: str, mark: str) -> bool:
     """Tell whether ``mark`` occurs, and only where a thousands separator could."""
     m = re.escape(mark)
-    not_a_group = rf"{m}(?!\d{{3}}(?![\de]))|(?<!\d){m}|(?<![\d{m}])0{m}|\d{{4}}{m}"
+    not_a_group = rf"{m}(?!\d{{3}}(?![\de]))|(?<!\d){m}|(?<![\d{m}])0\d{{0,2}}{m}|\d{{4}}{m}"
     return mark in joined and not re.search(not_a_group, joined, re.I)
 
 

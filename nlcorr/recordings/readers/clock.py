@@ -13,6 +13,7 @@ SCALES = (1.0, 1e-3, 1e-6, 1e-9, 60.0, 3600.0, 86_400.0)
 AGREEMENT = 0.03  # Intervals and a cheap clock differ by less than this share of the time.
 _CONTEXT = 9  # Beats on either side of a jump, within which late arrivals have caught up.
 _SHORTEST_GAP = 0.4  # Of an interval: a missed beat loses a whole one, less the heart's variation.
+_LATE = 0.75  # The jitter of a clock that moves in steps, as a share of one step.
 _ROUNDING = 0.002  # Seconds by which a running sum, written to the millisecond, can be off.
 
 
@@ -57,8 +58,8 @@ def compare(rr: Floats, times: Floats, lost: Floats | None = None) -> Clock | No
     backwards = np.diff(times, prepend=0) < -10 * typical
     # Lost beats only ever add to the lag, so the steps that take from it measure the jitter.
     jitter = max(-float(np.percentile(steps[~backwards], 1)), 0.0)
-    if (times == np.round(times)).all():
-        jitter = max(jitter, 0.75)
+    whole = (times == np.round(times)).all()
+    jitter = max(jitter, _LATE * (1.0 if whole else _period(times, jitter)))
     tolerance = max(_SHORTEST_GAP * typical, 2 * jitter)
     at = np.flatnonzero(steps > tolerance)
     if jitter > 0.2 * typical:
@@ -71,6 +72,22 @@ def compare(rr: Floats, times: Floats, lost: Floats | None = None) -> Clock | No
     excess = float(steps[~backwards].sum() - steps[at].sum())
     is_sum = bool(np.abs(steps).max() < _ROUNDING)
     return Clock(lost, known[backwards], tolerance, excess, is_sum)
+
+
+def _period(times: Floats, jitter: float) -> float:
+    """Return the period of a log whose times keep to it far better than to the beats, or else 0."""
+    steps = np.diff(times)
+    steps = steps[steps > 0]
+    period = np.median(steps[steps < 1.5 * np.percentile(steps, 10)])  # The steps of one period.
+    off = np.abs(steps - period * np.round(steps / period))
+    return float(period) if np.percentile(off, 90) < jitter / 2 else 0.0
+
+
+def counts_1024ths(ms: Floats, times: Floats) -> bool:
+    """Tell whether a clock shows that "milliseconds" are the 1/1024 s of a Bluetooth strap."""
+    clock, surplus = compare(ms / 1000, times), np.nansum(ms) * (1 / 1000 - 1 / 1024)
+    # The surplus must stand clear of the clock's jitter, and the clock fall short by that much.
+    return bool(clock and max(4 * abs(clock.excess + surplus), 2 * clock.tolerance) < surplus)
 
 
 def _scale(times: Floats, elapsed: Floats) -> float | None:

@@ -13,10 +13,10 @@ from nlcorr.methods.common.checks import Floats, Ints
 from nlcorr.methods.common.series import without_gaps
 from nlcorr.recordings.readers import intervals, marks, packets
 from nlcorr.recordings.readers.cells import are_two_intervals, cell_type, comma_pairs, quote
-from nlcorr.recordings.readers.clock import SCALES, Clock, check_total, compare
+from nlcorr.recordings.readers.clock import SCALES, Clock, check_total, compare, counts_1024ths
 from nlcorr.recordings.readers.intervals import PER_SECOND, is_counter, likely_unit, rises
 from nlcorr.recordings.readers.missing import without_codes
-from nlcorr.recordings.readers.names import counts_samples, role, unit_in, words
+from nlcorr.recordings.readers.names import counts_samples, role, unit_in, waveform_rate, words
 from nlcorr.recordings.readers.source import WAVEFORM_ADVICE, doubt
 from nlcorr.recordings.readers.table import Table
 
@@ -56,6 +56,12 @@ def record_from(table: Table, format_name: str) -> xr.Dataset:
         note_gaps(table, values, order[rows])
     times, rows = {i: t[rows] for i, t in times.items()}, order[rows]
     lines = np.asarray(table.lines)[rows]
+    if not (source.unit or source.sampling_rate) and likely_unit(values) == "ms":
+        for i, t in times.items():  # Whole numbers with no name may count the beats.
+            is_clock = (table.is_dated(i) or (t % 1).any()) and not is_counter(t)
+            if is_clock and counts_1024ths(values, t):
+                source.sampling_rate = 1024
+                source.note(f"The intervals were read as 1/1024 s, which fits {table.label(i)}.")
     rr, attrs = intervals.to_intervals(
         values,
         source,
@@ -124,8 +130,13 @@ def _refuse_misleading(table: Table, index: int, values: Floats) -> None:
     named_rate = role(name) == "rate" and not (unit_in(name) or "interval" in words(name))
     if named_rate and intervals.is_per_minute(values):
         raise InputError(f"{label} is {_NOT_BEATS['rate']}.")
-    trusted = role(name) in ("intervals", "beats")
-    if not trusted and not rises(values) and intervals.is_waveform(values):
+    doubtful = role(name) not in ("intervals", "beats") and not rises(values)
+    above = source.top[: table.lines[0] - 1]
+    # Less than two seconds of a signal is no recording, so the lines tell where intervals are from.
+    if doubtful and values.size > 2 * (waveform_rate(above) or np.inf):
+        advice = f"{WAVEFORM_ADVICE}. If they are intervals after all, head them 'RR'"
+        raise InputError(f"the lines above the values say that this is a waveform; {advice}.")
+    if doubtful and intervals.is_waveform(values):
         if role(name) == "waveform" or counts_samples(name):
             raise InputError(f"{label} is {_NOT_BEATS['waveform']}.")
         return
@@ -143,7 +154,7 @@ def _choose(table: Table) -> tuple[int, bool]:
     if table.source.column is not None:
         return table.find(table.source.column), True
     usable = [i for i, kind in enumerate(table.types) if kind != "text"]
-    found, certain = _named(table, usable), True
+    found, certain = _named(table, usable) or _beside_their_rate(table, usable), True
     if not found:
         _refuse_by_name(table, usable)
         found = [i for i in usable if role(table.names[i]) != "flag"] or usable
@@ -163,10 +174,23 @@ def _named(table: Table, usable: list[int]) -> list[int]:
         if found and found[1:] == packets.further_columns(table, found[0]):
             return found[:1]
         found = [i for i in found if i in usable] or found
-        if len(found) > 1 and set(found) <= set(usable):  # "RR time" beside "RR interval".
+        if len(found) > 1 and set(found) <= set(usable):  # "RR" beside "RR time" or "RR systolic".
             found = [i for i in found if not rises(table.values(i))] or found
+            sized = [i for i in found if likely_unit(table.values(i), table.source.rr_range)]
+            found = sized or found
         if found:
             return found
+    return []
+
+
+def _beside_their_rate(table: Table, usable: list[int]) -> list[int]:
+    """Return a column of times whose steps give the heart rate beside it, and so are beats."""
+    rates = [i for i in usable if role(table.names[i]) == "rate" or len(usable) == 2]
+    for j in rates:
+        with suppress(InputError):
+            for i, times in time_columns(table, j).items():
+                if intervals.gives_rate(np.diff(times), table.values(j)):
+                    return [i]
     return []
 
 

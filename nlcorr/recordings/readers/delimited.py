@@ -57,6 +57,7 @@ def sniff(lines: list[str], marks: str, share: float) -> str | None:
 def split_rows(text: str, source: Source) -> Iterator[Row]:
     """Return each line's number and cells, without the comments."""
     lines = split_lines(text)
+    source.top = [line[:200] for line in lines[:100]]
     source.delimiter = delimiter = declared(lines) or _delimiter(lines, source)
     if delimiter and text.count(delimiter) > MAX_CELLS * (5 if delimiter == " " else 1):
         check_size(1, MAX_CELLS + 1)
@@ -124,6 +125,7 @@ def _unquote(line: str) -> str:
 def _split_on_spaces(line: str) -> list[str]:
     if line.isascii() and not re.search(r'["(\[:]', line):
         return line.split()
+    line = re.sub(r"(?<!\d)\xa0|\xa0(?!\d{3})", " ", line)  # Unless it groups thousands.
     cell = r'"[^"]*"|\d[\d./-]+ \d\d?:[^ \t]+|\d[^ \t]*|[^ \t]+(?: ?[(\[][^ ]*[)\]])?'
     return [found.strip('"') for found in re.findall(cell, line)]
 

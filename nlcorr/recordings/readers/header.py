@@ -3,17 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice, zip_longest
 
 import numpy as np
 
 from nlcorr.errors import InputError
-from nlcorr.recordings.readers.cells import Row, cell_type, quote, width
+from nlcorr.recordings.readers.cells import Row, cell_type, quote, to_numbers, width
 from nlcorr.recordings.readers.names import is_units_row, role, words
-from nlcorr.recordings.readers.source import MAX_COLUMNS, Source, check_size, check_width
+from nlcorr.recordings.readers.source import MAX_COLUMNS, Source, check_size, check_width, doubt
 
 _HEAD = 400  # Rows that are looked at: enough for the data to outnumber any titles.
 _PREAMBLE = 30  # How far below a lone number a header may still come.
+_SETTINGS = 3  # The most numbers above the data: a start time, a rate and a count.
+_FAR = 30  # Times a typical interval, or times the largest swing of another series.
 _TALLEST = 4  # Rows of names above the last one.
 
 
@@ -36,6 +39,9 @@ class Header:
         self.types += ["text"] * (min(width(names), MAX_COLUMNS) - len(self.types))
         names = [" ".join(name.split()) for name in names] + [""] * len(self.types)
         self.names, self.data = names[: len(self.types)], self._head[start:]
+        if self.types[0] == "number" and (len(self.types) == 1 or not any(self.names)):
+            with suppress(InputError):  # A bad number is refused when its column is read.
+                del self.data[: _count_settings(self._rows[start:], source)]
 
     def fit(self, cells: list[str]) -> tuple[int, int]:
         """Count the cells that have their column's type, and those that have another."""
@@ -119,6 +125,30 @@ class Header:
             if first == top or len(set(map(str.strip, names[:count]))) == count:
                 return first, end, names
             first -= 1
+
+
+def _count_settings(rows: list[list[str]], source: Source) -> int:
+    """Count the first numbers that are not data, such as a start time and a rate, and say so."""
+    cells = [row[0] for row in rows if cell_type(row[0]) == "number"]
+    if len(cells) < 20 or cells[0] != rows[0][0] or "none" in (source.missing or ()):
+        return 0
+    values = to_numbers(cells, range(len(cells)), decimal=source.decimal, guess=True)[0]
+    first, rest = values[:_SETTINGS], values[_SETTINGS:]
+    middle = np.median(rest)
+    reach = np.abs(rest - middle).max() or np.inf
+    far = first - middle > (max(_FAR * middle, reach) if source.heartbeat else _FAR * reach)
+    is_time = far & (first > 1e9)
+    stands_out = (first > 0) & (first % 1 == 0) & (np.mean(rest % 1 == 0) < 0.5)
+    # A long first interval may be a drop-out. Beside a start time, a rate can have any size.
+    settings = is_time | (far & (stands_out | (not source.heartbeat)))
+    settings[:2] |= stands_out[:2] & is_time.any()
+    count = int(np.cumprod(settings & [x not in (source.missing or ()) for x in first]).sum())
+    text = f"Skipped {quote(' '.join(cells[:count]))} above the values, as a start time or a rate"
+    if count and source.heartbeat:
+        source.note(f"{text}.")
+    elif count:
+        doubt(f"{text}; set $missing to 'none' if every number is data.", missing=[])
+    return count
 
 
 def spills(names: list[str], rows: list[list[str]]) -> bool:

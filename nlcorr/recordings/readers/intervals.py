@@ -40,6 +40,7 @@ _SMOOTH = 0.95  # Enough alone: deep breathing stays below it.
 _SMOOTH_SPIKES = 0.42  # Enough with spikes.
 _SMOOTH_STEADY_SPIKES = 0.1  # Enough with spikes that recur steadily.
 _LARGE_STEP = 2.5  # In standard deviations.
+_LONE = 3  # A large step that is this many times both of its neighbours is a jump, and no spike.
 _SPIKE_WIDTH = 20  # Large steps that are closer than this belong to one spike.
 _STEADY = 0.35  # The quartiles of a heart's intervals lie closer than this share of their median.
 
@@ -59,6 +60,15 @@ def is_per_minute(values: Floats) -> bool:
     """Tell whether values have the size of a human heart rate, 25 to 250 beats a minute."""
     known = without_gaps(values)
     return bool(known.size and 25 <= np.median(known) < 250)
+
+
+def gives_rate(steps: Floats, rate: Floats) -> bool:
+    """Tell whether a rate a minute follows 60 over the steps that end, or start, on its rows."""
+    if steps.size < ENOUGH or not (unit := likely_unit(steps)) or not (steps > 0).all():
+        return False
+    errors = (np.abs(60 * PER_SECOND[unit] / steps - beside) for beside in (rate[1:], rate[:-1]))
+    # The rate may be rounded. A steady 60 is no proof, as it fits any log with a row a second.
+    return any(np.mean(e <= 1) > 0.9 and np.nanmean(e) < np.nanstd(rate) / 2 for e in errors)
 
 
 def is_counter(values: Floats) -> bool:
@@ -92,10 +102,16 @@ def is_waveform(values: Floats) -> bool:
     if steps.size < _WAVE_LENGTH or not steps.std():
         return False
     z = (steps - steps.mean()) / steps.std()
-    smoothness, spiky = np.mean(z[1:] * z[:-1]), np.mean(z**4) > _SPIKY
-    if smoothness > _SMOOTH or (spiky and smoothness > _SMOOTH_SPIKES):
+    smoothness, spikiness = np.mean(z[1:] * z[:-1]), np.mean(_without_jumps(z) ** 4)
+    if smoothness > _SMOOTH or (smoothness > _SMOOTH_SPIKES and spikiness > _SPIKY):
         return True
-    return bool(spiky and smoothness > _SMOOTH_STEADY_SPIKES and _spikes_recur(z))
+    return bool(smoothness > _SMOOTH_STEADY_SPIKES and np.mean(z**4) > _SPIKY and _spikes_recur(z))
+
+
+def _without_jumps(z: Floats) -> Floats:
+    """Leave out large steps that stand alone. A spike rises and falls, and so takes several."""
+    size = np.pad(np.abs(z), 1)
+    return z[size[1:-1] < np.maximum(_LARGE_STEP, _LONE * np.maximum(size[:-2], size[2:]))]
 
 
 def _spikes_recur(z: Floats) -> bool:

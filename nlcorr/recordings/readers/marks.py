@@ -1,57 +1,66 @@
 """Read what a table's other columns say of its beats: flags, labels, numbers and subjects."""
 
 import re
+from statistics import mode
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nlcorr.methods.common.checks import Floats, Ints
-from nlcorr.recordings.cohorts.annotations import BEAT_LABELS
+from nlcorr.recordings.cohorts.annotations import BEAT_LABELS, SINUS_LABELS
 from nlcorr.recordings.readers.names import role, words
 from nlcorr.recordings.readers.source import doubt
 from nlcorr.recordings.readers.table import Table
 
 _SERIES = "station|site|country|ticker|series|sensor|channel|device"
+_FLAGS = r"((rri?|ibi|beat|quality|error|arte?i?fact) )?flags?"
+_MOST_FLAGGED = 0.25  # A flag that is up more often than this may mark a state, and no fault.
 
 
 def normal_intervals(table: Table, order: Ints, kind: str) -> NDArray[np.bool_] | None:
     """Return which intervals are neither flagged nor next to an abnormal beat, if that is told."""
-    rows, beats = _unflagged(table), _labelled_normal(table)
-    found = []
-    if rows is not None:
-        rows = rows[order]
-        found.append(rows[1:] & rows[:-1] if kind == "times" else rows)
-    if beats is not None:
-        beats = beats[order] if kind == "times" else np.append(True, beats[order])
-        found.append(beats[1:] & beats[:-1])
-    return np.logical_and.reduce(found) if found else None
+    flagged, abnormal = _flagged(table), _abnormal(table)
+    spoilt = []
+    if flagged is not None:
+        rows = flagged[order]
+        spoilt.append(rows[1:] | rows[:-1] if kind == "times" else rows)
+    if abnormal is not None:
+        beats = abnormal[order] if kind == "times" else np.append(False, abnormal[order])
+        spoilt.append(beats[1:] | beats[:-1])
+    return ~np.any(spoilt, axis=0) if spoilt else None
 
 
-def _unflagged(table: Table) -> NDArray[np.bool_] | None:
-    """Return which rows the device has not flagged as invalid, if it flags any."""
-    for i in (i for i, name in enumerate(table.names) if role(name) == "flag"):
+def _flagged(table: Table) -> NDArray[np.bool_] | None:
+    """Return which rows the device has flagged as invalid, if it has a column for that."""
+    for i, name in enumerate(table.names):
+        if role(name) != "flag" and not re.fullmatch(_FLAGS, words(name)):
+            continue
         cells = [cell.strip().lower().removesuffix(".0") for cell in table.cells(i)]
-        if set(cells) <= {"", "0", "1", "true", "false", "yes", "no"}:
-            flagged = np.array([cell in ("1", "true", "yes") for cell in cells])
-            if flagged.any():
-                table.source.note(f"{flagged.sum()} row(s) are flagged in {table.label(i)}.")
-            return ~flagged
+        if role(name) == "flag" and set(cells) <= {"", "0", "1", "true", "false", "yes", "no"}:
+            flagged = np.isin(cells, ("1", "true", "yes"))
+        else:  # The codes are the device's own, so the commonest is taken to mean "sound".
+            flagged = np.array(cells, dtype=object) != mode(cells)
+            if flagged.mean() > _MOST_FLAGGED:
+                table.source.note(f"The flags in {table.label(i)} were not understood or used.")
+                continue
+        if flagged.any():
+            table.source.note(f"{flagged.sum()} row(s) are flagged in {table.label(i)}.")
+        return flagged
     return None
 
 
-def _labelled_normal(table: Table) -> NDArray[np.bool_] | None:
-    """Return which beats are labelled N, if a column holds WFDB beat labels."""
-    found = {}
-    for i, name in enumerate(table.names):
+def _abnormal(table: Table) -> NDArray[np.bool_] | None:
+    """Return which beats are not sinus beats, if a column holds WFDB beat labels."""
+    # Where both ends of an interval are labelled, the later one comes last.
+    for i, name in reversed(list(enumerate(table.names))):
         if table.types[i] == "text" and re.search(r"^$|label|type|symbol|ann|beat", words(name)):
             cells = [cell.strip() for cell in table.cells(i)]
-            if "N" in cells and set(cells) <= BEAT_LABELS:
-                found[i] = np.array(cells) == "N"
-    if not found:
-        return None
-    i = max(found)  # Where both ends of an interval are labelled, the later one comes last.
-    table.source.note(f"{np.sum(~found[i])} beat(s) are not labelled N in {table.label(i)}.")
-    return found[i]
+            # Letters such as L, R and S alone may as well stand for left, rest or stress.
+            if (found := set(cells)) <= BEAT_LABELS and ("N" in found or found > {"V"}):
+                abnormal = ~np.isin(cells, SINUS_LABELS)
+                table.source.note(f"{abnormal.sum()} beat(s) are not sinus in {table.label(i)}.")
+                return abnormal
+    return None
 
 
 def is_beat_number(name: str, values: Floats) -> bool:

@@ -1,6 +1,11 @@
 """What a column's name says about its contents and its unit."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from nlcorr.recordings.readers.cells import Row
 
 _UNITS = {
     "s": "s sec secs second seconds",
@@ -12,7 +17,7 @@ _UNITS = {
 _ROLES = {
     "summary": r"rmssd|sdnn|sdrr|sdsd|p?nn ?50|avnn|mean|avg|average|median|sd|std|max"
     r"|(?<!time )min|resting|readiness|recovery|score",
-    "other": r"error|quality|status|count|flag|label|type|valid|diff|resp\w*|breath\w*|qt|pr",
+    "other": r"error|quality|status|count|flags?|label|type|valid|diff|resp\w*|breath\w*|qt|pr",
     "flag": r"blocker|offline|arte?i?fact",
     "beats": r"(beat|peak|r|qrs) (times?|time ?stamps?|samples?)|r ?peaks?",
     "intervals": r"rr[is]?|r r|ibis?|nni?|n n|ppi?|p p|inter ?beat|heart period|rrintervals?"
@@ -23,6 +28,10 @@ _ROLES = {
     r"|zeit|datum|jahr|temps|année|tiempo|fecha|año",
     "maybe intervals": r"intervals?|duration",
 }
+_WITH_UNIT = re.compile(rf"\s*(\d[\d.,]*)\s?({'|'.join(' '.join(_UNITS.values()).split())})\s*")
+_SIGNALS = rf"\b({_ROLES['waveform']}|emg|eeg|eog|eda|gsr|resp|acc|pcg|bcg)\b"
+_OF_BEATS = rf"\b({_ROLES['intervals']}|intervals?|beats?|peaks?|hrv|tachogram)\b"
+_RATE = re.compile(r"(?i)\b(\d+)(?:[.,]\d+)? ?hz\b|(?:\bhz|\bfs|rate|frequency)\W+(\d+)")
 
 
 def words(name: str) -> str:
@@ -46,12 +55,35 @@ def unit_in(name: str) -> str | None:
     return units[0] if len(units) == 1 and "/" not in name else None
 
 
+def without_units(rows: Iterable[Row]) -> Iterator[Row]:
+    """Return rows without the unit of time that most cells of a column have, as in ``0.86 sec``."""
+    rows = iter(rows)
+    head = list(islice(rows, 50))
+    found = ((i, _WITH_UNIT.fullmatch(c)) for _, cells in head for i, c in enumerate(cells[:50]))
+    counts = Counter((i, match[2]) for i, match in found if match)
+    units = {i: unit for (i, unit), count in counts.items() if count > len(head) / 2}
+    for line, cells in chain(head, rows):
+        for i, unit in units.items():
+            if (match := _WITH_UNIT.fullmatch("".join(cells[i : i + 1]))) and match[2] == unit:
+                cells[i] = match[1]
+        yield line, cells
+
+
 def counts_samples(name: str) -> bool:
     """Tell whether a name says that intervals or beat times are in ticks of a clock."""
     pattern = r"\b(samples|ticks|1 1024|sample( number| no)?$|(peaks?|qrs) (ind\w+|idx))\b"
     text = words(name)
     titled = role(name) not in ("intervals", "beats") and re.search(r"\d| .* ", text)
     return not titled and unit_in(name) is None and bool(re.search(pattern, text))
+
+
+def waveform_rate(lines: list[str]) -> float | None:
+    """Return the sampling rate in Hz, if these lines name a waveform and say nothing of beats."""
+    text = " ".join(map(words, lines))
+    rate = _RATE.search(" ".join(lines))
+    if re.search(_OF_BEATS, text) or not re.search(_SIGNALS, text):
+        return None
+    return float(rate[1] or rate[2]) if rate else None
 
 
 def is_units_row(cells: list[str]) -> bool:

@@ -18,11 +18,11 @@ from nlcorr.recordings.readers.cells import Row
 from nlcorr.recordings.readers.columns import record_from
 from nlcorr.recordings.readers.delimited import split_rows
 from nlcorr.recordings.readers.fit import read_fit
-from nlcorr.recordings.readers.intervals import CHOICES, make_record, to_intervals
+from nlcorr.recordings.readers.intervals import CHOICES, ENOUGH, make_record, to_intervals
 from nlcorr.recordings.readers.missing import codes
 from nlcorr.recordings.readers.series import month_by_month, series_from
 from nlcorr.recordings.readers.sheets import TextTable, header_and_rows, text_rows
-from nlcorr.recordings.readers.source import File, Source, container, decode, load, name_of
+from nlcorr.recordings.readers.source import File, Source, container, decode, doubt, load, name_of
 from nlcorr.recordings.readers.table import Table
 
 Result = TypeVar("Result", xr.Dataset, xr.DataArray)
@@ -286,13 +286,15 @@ def _sheet_table(rows: list[Row], source: Source) -> Table:
 def _read_workbook(source: Source, read: Callable[[Table, str], Result]) -> Result:
     """Read the one sheet that can be read."""
     sheets = arrays.sheets(source)
-    results, refusals = {}, []
+    results, refusals, spoilt = {}, [], []
     for title, rows in sheets.items():
         trial = replace(source, notes=[])
         try:
             results[title] = read(_sheet_table(rows, trial), "Excel workbook"), trial.notes
         except InputError as error:
             refusals.append(error.after(f"in sheet {title!r}, "))
+            if "missing" in error.options and len(rows) > ENOUGH:
+                spoilt.append(refusals[-1])  # It holds data too, with one bad value.
     if not results:
         options = {name: choices for e in refusals[:3] for name, choices in e.options.items()}
         raise InputError(" Also, ".join(error.template for error in refusals[:3]), **options)
@@ -301,5 +303,7 @@ def _read_workbook(source: Source, read: Callable[[Table, str], Result]) -> Resu
     ((title, (result, notes)),) = results.items()
     if refusals:
         source.note(f"Read sheet {title!r}, the only one of {len(sheets)} that could be read.")
+    for other in spoilt:
+        doubt(f"Sheet {title!r} was read only because, {other.template}", **other.options)
     source.notes += notes
     return result

@@ -36,6 +36,7 @@ _FOREIGN = {
     b"\xff\xd8\xff": "an image; export the values themselves as text or CSV",
     b"\x89HDF": f"an HDF5 file; {_AS_CSV}",
     b"MATLAB ": f"a MATLAB file; {_AS_CSV}",
+    b"version https://git-lfs": "a Git LFS pointer, not the data; fetch them with `git lfs pull`",
     b"PAR1": f"a Parquet file; {_AS_CSV}",
 }
 WAVEFORM_ADVICE = "detect the beats first and give their times or intervals"
@@ -60,6 +61,8 @@ class Source:
     missing: tuple[float | str, ...] | None = None
     heartbeat: bool = False
     delimiter: str | None = None
+    top: list[str] = field(default_factory=list)
+    """The starts of the first lines of a text, comments included."""
     notes: list[str] = field(default_factory=list)
 
     def note(self, sentence: str) -> None:
@@ -81,7 +84,7 @@ def damage_refused(what: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"this {what} is truncated or damaged ({error!s:.80}).") from None
+        raise InputError(f"this {what} is truncated or damaged ({error!s:.120}).") from None
 
 
 def name_of(file: File) -> str:

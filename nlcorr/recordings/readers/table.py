@@ -10,7 +10,7 @@ from nlcorr.methods.common.checks import Floats
 from nlcorr.recordings.readers.cells import Row, cell_type, quote, to_numbers, to_seconds, width
 from nlcorr.recordings.readers.header import Header, spills
 from nlcorr.recordings.readers.missing import without_words
-from nlcorr.recordings.readers.names import role, words
+from nlcorr.recordings.readers.names import role, without_units, words
 from nlcorr.recordings.readers.source import Source, check_size
 
 _FOOT = 10  # The most rows of totals and remarks under a table.
@@ -34,7 +34,7 @@ class Table:
         self.source = source
         self.typed = typed
         self._blank: list[int] = []
-        filled = self._without_blanks(without_words(rows, source))
+        filled = self._without_blanks(without_words(without_units(rows), source))
         self._header = header = Header(filled, source)
         self.types, self.names = header.types, header.names
         timed = self.types[0] == "time" or role(self.names[0]) == "time"
@@ -130,9 +130,9 @@ class Table:
         if not block:
             raise InputError("the table has a header and no rows of numbers.")
         ends_in_newline = bool(self._blank) and self._blank[-1] > block[-1][0]
-        if not (self.typed or ends_in_newline):
-            self._check_end(*block[-1], [cells for _, cells in block[-50:-1]])
         self._add(block)
+        if not (self.typed or ends_in_newline) and block[-1][0] in self.lines[-1:]:  # No event.
+            self._check_end(*block[-1], [cells for _, cells in block[-50:-1]])
         if not self.lines:
             raise InputError("the table has rows of events and none of beats.")
         if self._events:

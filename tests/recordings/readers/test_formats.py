@@ -35,7 +35,13 @@ def test_real_gaps(devices):
 
 
 @pytest.mark.parametrize(
-    ("cohort", "name"), [("nsrdb", "16265.atr"), ("fantasia", "f2y02.ecg"), ("slpdb", "slp03.ecg")]
+    ("cohort", "name"),
+    [
+        ("nsrdb", "16265.atr"),
+        ("fantasia", "f2y02.ecg"),
+        ("slpdb", "slp03.ecg"),
+        ("mitdb", "109.atr"),
+    ],
 )
 def test_real_annotations(cohort, name, mirror):
     record, known = read_rr(mirror / cohort / "1.0.0" / name), load_record(cohort, name[:-4])

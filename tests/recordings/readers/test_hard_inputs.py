@@ -18,6 +18,10 @@ BEATS = {
     "finapres-beatscope-with-event-rows.txt": ({}, 60, START, 0),
     "embraceplus-nanosecond-beat-times.csv": ({}, 119, START[1:], 0),
     "mouse-intervals-called-too-short.csv": ({"rr_range": (0.05, 0.3)}, 400, [111, 112], 0),
+    "list-with-title-and-rate-line.rrg": ({}, 400, [860, 896], 0),
+    "rri-with-rr-prefixed-columns-and-flags.rea": ({}, 400, [860, 896], 0),
+    "beat-times-zero-padded-called-decimal-comma.csv": ({"column": "B"}, 69, [915, 945], 0),
+    "event-list-times-with-sec.csv": ({}, 399, [896, 840], 0),
     "garmin-smart-recording.fit": ({}, 4684, [664, 781], 0),
 }
 SERIES = {
@@ -31,6 +35,8 @@ REFUSED = [
     ("ecg-without-name-advice-leads-to-misread.csv", {"column": "amplitude"}, "waveform"),
     ("movesense-ecg-called-sample-counts.csv", {}, "waveform"),
     ("movesense-ecg-called-sample-counts.csv", {"sampling_rate": 200}, "waveform"),
+    ("waveform-rate-and-label-in-comments.txt", {}, "waveform"),
+    ("git-lfs-pointer.csv", {}, "Git LFS pointer"),
     ("apple-health-beat-to-beat.xml", {}, "Apple Health"),
     ("mouse-intervals-called-too-short.csv", {}, "set rr_range"),
 ]
@@ -82,3 +88,19 @@ def test_missing_code(hard_inputs):
 def test_three_subjects_need_a_column(hard_inputs):
     with pytest.raises(InputError, match="set column"):
         read_series(hard_inputs / "three-subjects-read-as-thousands.csv")
+
+
+def test_start_time_and_rate(hard_inputs):
+    with pytest.warns(ReliabilityWarning, match="1700000000.* 4.0"):
+        assert read_series(hard_inputs / "series-start-time-and-rate-above-values.csv").size == 1200
+
+
+def test_1024ths(hard_inputs):
+    rr = read_rr(hard_inputs / "strap-1024ths-with-clock.csv")["rr"]
+    assert 60 / rr.mean() == pytest.approx(69.9, abs=0.05)
+    assert rr.median() == pytest.approx(0.856, abs=0.001)
+
+
+def test_flagged_beats(hard_inputs):
+    record = read_rr(hard_inputs / "rri-with-rr-prefixed-columns-and-flags.rea")
+    assert np.sum(~record["normal"]) == 16
