@@ -10,7 +10,6 @@ from nlcorr.methods.common.checks import one_of
 from nlcorr.recordings.samples import data_dir
 
 _PHYSIONET = "Goldberger et al., Circulation 101:e215 (2000)"
-_ODC_BY = "ODC-By 1.0"
 _ODC_BY_UNCONFIRMED = "ODC-By 1.0 (PhysioNet's usual licence; unconfirmed for this database)"
 
 
@@ -24,9 +23,9 @@ class Cohort:
     clock_rate: float
     """The usual sampling rate in Hz. Each record states its own."""
     credit: str
-    licence: str
     beats: str = ""
     """The extension of its WFDB beat annotations, if it has them."""
+    licence: str = "ODC-By 1.0"
     address: str = ""
     """The address of ``folder``, if it is not on PhysioNet."""
 
@@ -41,7 +40,6 @@ COHORTS = {
         "nsrdb/1.0.0",
         128,
         f"doi:10.13026/C2NK5R; {_PHYSIONET}",
-        _ODC_BY,
         "atr",
     ),
     "chfdb": Cohort(
@@ -49,7 +47,6 @@ COHORTS = {
         "chfdb/1.0.0",
         250,
         f"Baim et al., J Am Coll Cardiol 7:661 (1986), doi:10.13026/C29G60; {_PHYSIONET}",
-        _ODC_BY,
         "ecg",
     ),
     "nsr2db": Cohort(
@@ -57,23 +54,22 @@ COHORTS = {
         "nsr2db/1.0.0",
         128,
         f"doi:10.13026/C2S881; {_PHYSIONET}",
-        _ODC_BY_UNCONFIRMED,
         "ecg",
+        licence=_ODC_BY_UNCONFIRMED,
     ),
     "chf2db": Cohort(
         "Congestive Heart Failure RR Interval Database",
         "chf2db/1.0.0",
         128,
         f"doi:10.13026/C2F598; {_PHYSIONET}",
-        _ODC_BY_UNCONFIRMED,
         "ecg",
+        licence=_ODC_BY_UNCONFIRMED,
     ),
     "fantasia": Cohort(
         "Fantasia Database",
         "fantasia/1.0.0",
         250,
         f"Iyengar et al., Am J Physiol 271:R1078 (1996), doi:10.13026/C2RG61; {_PHYSIONET}",
-        _ODC_BY,
         "ecg",
     ),
     "slpdb": Cohort(
@@ -82,7 +78,6 @@ COHORTS = {
         250,
         "Ichimaru and Moody, Psychiatry Clin Neurosci 53:175 (1999), doi:10.13026/C23K5S; "
         + _PHYSIONET,
-        _ODC_BY,
         "ecg",
     ),
     "actes": Cohort(
@@ -91,7 +86,6 @@ COHORTS = {
         250,
         "Chabert, Mongin, Hermand, Collado and Hue, PhysioNet (2022), doi:10.13026/2qs3-kh43; "
         + _PHYSIONET,
-        _ODC_BY,
     ),
     "pulse-transit-time-ppg": Cohort(
         "Pulse Transit Time PPG Dataset",
@@ -99,8 +93,8 @@ COHORTS = {
         500,
         "Mehrgardt, Khushi, Poon and Withana, PhysioNet (2022), doi:10.13026/jpan-6n92; "
         + _PHYSIONET,
-        "ODbL 1.0",
         "atr",
+        licence="ODbL 1.0",
     ),
     "gudb": Cohort(
         "Glasgow University ECG Database",
@@ -108,7 +102,7 @@ COHORTS = {
         250,
         "Howell and Porr, High precision ECG Database with annotated R peaks, recorded and filmed "
         "under realistic conditions (2018), doi:10.5525/gla.researchdata.716",
-        "CC BY 3.0",
+        licence="CC BY 3.0",
         address="https://berndporr.github.io/ECG-GUDB/experiment_data/",
     ),
     "mitdb": Cohort(
@@ -116,7 +110,6 @@ COHORTS = {
         "mitdb/1.0.0",
         360,
         f"Moody and Mark, IEEE Eng Med Biol 20(3):45 (2001), doi:10.13026/C2F305; {_PHYSIONET}",
-        _ODC_BY,
         "atr",
     ),
 }

@@ -22,7 +22,8 @@ from nlcorr.recordings.readers.table import Table
 
 _SUMMARY_ADVICE = "export the beat-to-beat RR intervals of one recording"
 _NOT_BEATS = {
-    "summary": f"a summary, with a row a day or a session; {_SUMMARY_ADVICE}",
+    "summary": f"a summary, and has no row for each beat; {_SUMMARY_ADVICE}",
+    "resampled": f"resampled or picked out, and has no row for each beat; {_SUMMARY_ADVICE}",
     "waveform": f"a waveform; {WAVEFORM_ADVICE}",
     "rate": intervals.RATE,
 }
@@ -56,12 +57,7 @@ def record_from(table: Table, format_name: str) -> xr.Dataset:
         note_gaps(table, values, order[rows])
     times, rows = {i: t[rows] for i, t in times.items()}, order[rows]
     lines = np.asarray(table.lines)[rows]
-    if not (source.unit or source.sampling_rate) and likely_unit(values) == "ms":
-        for i, t in times.items():  # Whole numbers with no name may count the beats.
-            is_clock = (table.is_dated(i) or (t % 1).any()) and not is_counter(t)
-            if is_clock and counts_1024ths(values, t):
-                source.sampling_rate = 1024
-                source.note(f"The intervals were read as 1/1024 s, which fits {table.label(i)}.")
+    _find_1024ths(table, values, times)
     rr, attrs = intervals.to_intervals(
         values,
         source,
@@ -92,9 +88,8 @@ def record_from(table: Table, format_name: str) -> xr.Dataset:
     for i in _clock_columns(table, index):
         if table.is_dated(i) and not packed:
             with suppress(InputError):
-                marks.check_sequence(
-                    table, i, times[i] if i in times else table.values(i)[rows], rr
-                )
+                stamps = times[i] if i in times else table.values(i)[rows]
+                marks.check_sequence(table, i, stamps, rr)
     return intervals.make_record(rr, attrs, clock=clock, normal=normal, breaks=breaks)
 
 
@@ -231,17 +226,13 @@ def time_columns(table: Table, chosen: int) -> dict[int, Floats]:
     """Return the other columns that could be a clock."""
     found = {}
     for i in _clock_columns(table, chosen):
-        name, kind = table.names[i], table.types[i]
         try:
             values = table.values(i)
         except InputError as error:
             table.source.note(f"{table.label(i).capitalize()} was not used as a clock: {error}")
             continue
-        if (
-            kind == "time"
-            or rises(values)
-            or ((not name or role(name) == "time") and rises(-values))
-        ):
+        may_fall = not table.names[i] or table.is_dated(i)
+        if table.types[i] == "time" or rises(values) or (may_fall and rises(-values)):
             found[i] = values
     return found
 
@@ -299,23 +290,26 @@ def _refuse_other_pace(
         if unit is None:
             continue
         step, mean = np.median(steps) / PER_SECOND[unit], steps.mean() / PER_SECOND[unit]
+        apart = f"s apart by {table.label(i)}, so this is"
         if step >= _SLOWEST_ROWS:
-            raise InputError(
-                f"the rows are {step:g} s apart by {table.label(i)}, so this is a summary and not "
-                f"one row a beat; {_SUMMARY_ADVICE}."
-            )
+            raise InputError(f"the rows are {step:g} {apart} {_NOT_BEATS['summary']}.")
         if steps.size < 30 or np.mean(steps < 0) > 0.01 or not mean > 0:
             continue
         if mean < shortest and not beats and np.mean(steps > 0) > 0.003:
-            raise InputError(
-                f"the rows are {mean:.3g} s apart by {table.label(i)}, so this is a waveform and "
-                f"not one row a beat; {WAVEFORM_ADVICE}."
-            )
+            raise InputError(f"the rows are {mean:.3g} {apart} {_NOT_BEATS['waveform']}.")
         if beats and rr is not None and even and abs(np.nanmean(rr) / step - 1) > 0.02:
-            raise InputError(
-                f"the rows are exactly {step:g} s apart by {table.label(i)}, so the intervals "
-                f"were resampled or picked out, and are not one a beat; {_SUMMARY_ADVICE}."
-            )
+            raise InputError(f"the rows are exactly {step:g} {apart} {_NOT_BEATS['resampled']}.")
+
+
+def _find_1024ths(table: Table, values: Floats, times: dict[int, Floats]) -> None:
+    """Set the sampling rate if a clock shows that the values count 1/1024 s."""
+    source = table.source
+    if not (source.unit or source.sampling_rate) and likely_unit(values) == "ms":
+        for i, t in times.items():  # Whole numbers with no name may count the beats.
+            is_clock = (table.is_dated(i) or (t % 1).any()) and not is_counter(t)
+            if is_clock and counts_1024ths(values, t):
+                source.sampling_rate = 1024
+                source.note(f"The intervals were read as 1/1024 s, which fits {table.label(i)}.")
 
 
 def _from_ticks(table: Table, index: int, times: Floats, rr: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from nlcorr.errors import InputError
 from nlcorr.recordings.readers.cells import MISSING, Row, are_two_intervals, cell_type, comma_pairs
 from nlcorr.recordings.readers.names import role
-from nlcorr.recordings.readers.source import MAX_CELLS, Source, check_limit, check_size
+from nlcorr.recordings.readers.source import Source, check_limit, check_size
 
 _COMMENT = ("#", "%", "//", "```")
 _QUOTED = re.compile(r'"[^"]*"')
@@ -59,8 +59,8 @@ def split_rows(text: str, source: Source) -> Iterator[Row]:
     lines = split_lines(text)
     source.top = [line[:200] for line in lines[:100]]
     source.delimiter = delimiter = declared(lines) or _delimiter(lines, source)
-    if delimiter and text.count(delimiter) > MAX_CELLS * (5 if delimiter == " " else 1):
-        check_size(1, MAX_CELLS + 1)
+    # Spaces come in runs, of about five.
+    check_size(1, text.count(delimiter or "\n") // (5 if delimiter == " " else 1))
     if delimiter and _has_row_names(lines, delimiter):
         lines[0] = f'""{delimiter}{lines[0]}'
     commented = any(mark in text for mark in _COMMENT)
@@ -86,10 +86,8 @@ def _has_row_names(lines: list[str], delimiter: str) -> bool:
 
 
 def _is_comment(line: str, delimiter: str | None) -> bool:
-    line = line.lstrip()
-    if not line.startswith(_COMMENT):
-        return False
-    return line.split(delimiter)[0].strip().lower() not in MISSING
+    line = line.lstrip()  # A spreadsheet's errors, such as #N/A, are cells.
+    return line.startswith(_COMMENT) and line.split(delimiter)[0].strip().lower() not in MISSING
 
 
 def _drop_comments(lines: list[str], delimiter: str | None) -> set[int]:

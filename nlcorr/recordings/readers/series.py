@@ -68,7 +68,7 @@ def _pick(table: Table) -> int:
     if len(found) > 1:
         found = [i for i in found if not _is_axis(table, i)] or found
     if not found:
-        raise InputError(f"there are no numbers in {table.listing(range(len(table.names)))}.")
+        raise InputError("the table has dates or times, and no column of numbers.")
     if len(found) > 1:
         raise table.ask("the series to read is ambiguous", found)
     return found[0]

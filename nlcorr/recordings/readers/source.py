@@ -27,19 +27,24 @@ _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _AS_CSV = "save the values as CSV or .xlsx"
 PICKLE = f"a pickle, which can run code and is never opened; {_AS_CSV}"
-_FOREIGN = {
-    b"\x1f\x8b\x08": "a gzip archive; unpack it first",
-    b"\xd0\xcf\x11\xe0": f"an old-style or password-protected Office file; {_AS_CSV}",
-    b"%PDF": "a PDF document; export the values themselves as text or CSV",
-    b"{\\rtf": "a rich-text document; save it as plain text",
-    b"\x89PNG": "an image; export the values themselves as text or CSV",
-    b"\xff\xd8\xff": "an image; export the values themselves as text or CSV",
-    b"\x89HDF": f"an HDF5 file; {_AS_CSV}",
-    b"MATLAB ": f"a MATLAB file; {_AS_CSV}",
-    b"version https://git-lfs": "a Git LFS pointer, not the data; fetch them with `git lfs pull`",
-    b"PAR1": f"a Parquet file; {_AS_CSV}",
-}
 WAVEFORM_ADVICE = "detect the beats first and give their times or intervals"
+_ANNOTATIONS = "name the annotation file beside it (.atr, .ecg or .qrs)"
+# What is not read, by a pattern for the start of the file, or for its extension.
+_FOREIGN = {
+    rb"(?s)\x80[\x02-\x05].*\.\Z": PICKLE,
+    rb"\x1f\x8b\x08": "a gzip archive; unpack it first",
+    rb"\xd0\xcf\x11\xe0": f"an old-style or password-protected Office file; {_AS_CSV}",
+    rb"%PDF": "a PDF document; export the values themselves as text or CSV",
+    rb"{\\rtf": "a rich-text document; save it as plain text",
+    rb"\x89PNG|\xff\xd8\xff": "an image; export the values themselves as text or CSV",
+    rb"\x89HDF": f"an HDF5 file; {_AS_CSV}",
+    rb"MATLAB ": f"a MATLAB file; {_AS_CSV}",
+    rb"PAR1": f"a Parquet file; {_AS_CSV}",
+    rb"\W{0,9}version https://git-lfs": "a Git LFS pointer, not the data; run `git lfs pull`",
+    rb"\.(pkl|pickle)$": PICKLE,
+    rb"\.[eb]df$": f"an EDF file, which holds waveforms; {WAVEFORM_ADVICE}",
+    rb"\.hea$": f"a WFDB header; {_ANNOTATIONS}",
+}
 
 
 @dataclass
@@ -101,7 +106,6 @@ def load(file: File) -> Source:
         path = Path(os.path.expanduser(file))  # Unlike pathlib, lets "~$lock.xlsx" be a name.
         if path.is_dir():
             raise InputError("this is a folder; name the files in it.")
-        check_bytes(path.stat().st_size)
         with path.open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)
         if (beside := path.with_suffix(".hea")).is_file():
@@ -114,8 +118,6 @@ def load(file: File) -> Source:
     else:
         raise InputError(f"got a {type(file).__name__}; give a path or an open binary file.")
     check_bytes(len(data))
-    if not data:
-        raise InputError("the file is empty; export it again.")
     return Source(data, PurePath(name_of(file)), header)
 
 
@@ -150,24 +152,13 @@ def container(source: Source) -> str:
         return "npy"
     if data.startswith(b"PK\x03\x04"):
         return "xlsx"
-    if suffix in (".pkl", ".pickle") or (re.match(b"\x80[\x02-\x05]", data) and data[-1:] == b"."):
-        raise InputError(f"this is {PICKLE}.")
-    for magic, what in _FOREIGN.items():
-        if data.startswith(magic):
+    for pattern, what in _FOREIGN.items():
+        if re.match(pattern, data) or re.match(pattern, os.fsencode(suffix)):
             raise InputError(f"this is {what}.")
-    if suffix in (".edf", ".bdf"):
-        raise InputError(f"this is an EDF file, which holds waveforms; {WAVEFORM_ADVICE}.")
-    if suffix == ".hea":
-        raise InputError(
-            "this is a WFDB header; name the annotation file beside it (.atr, .ecg or .qrs)."
-        )
     if source.encoding or _wide_encoding(data) or not _CONTROL.search(data[:4096]):
         return "text"
     if suffix == ".dat" and source.header is not None:
-        raise InputError(
-            "this is a WFDB signal file, which holds a waveform; name the annotation file "
-            f"beside it (.atr, .ecg or .qrs), or {WAVEFORM_ADVICE}."
-        )
+        raise InputError(f"this is a WFDB waveform; {_ANNOTATIONS}, or {WAVEFORM_ADVICE}.")
     if suffix in ANNOTATORS or source.header is not None:
         return "wfdb"
     if data.endswith(b"\0" * 8) and not _CONTROL.search(data.rstrip(b"\0")):
