@@ -9,11 +9,14 @@ from numpy.typing import NDArray
 
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats, number_between, real_array, whole_number
+from nlcorr.recordings.dropouts import find_dropouts
 
 __all__ = ["clean"]
 
 REASONS = ("missing", "abnormal", "out_of_range", "outlier")
 """Why an interval may be removed, in the order in which the tests are made."""
+ALL_REASONS = (*REASONS, "dropout")
+"""With the one that must be asked for."""
 
 RR_RANGE = (0.25, 2.0)
 
@@ -27,6 +30,7 @@ def clean(
     rr_range: tuple[float, float] = RR_RANGE,
     tolerance: float | None = 0.2,
     window: int = 5,
+    dropouts: bool = False,
 ) -> xr.Dataset:
     r"""Replace doubtful RR intervals by NaN, and count them by reason.
 
@@ -36,6 +40,9 @@ def clean(
         It has no value.
     ``abnormal``
         One of its two beats is not labelled normal (if the record has labels).
+    ``dropout``
+        Only with ``dropouts=True``: it looks like poor contact. It is near a whole multiple of
+        the slow baseline, as when beats are missed, or it lies in a burst of noise.
     ``out_of_range``
         It is not strictly between 0.25 s and 2 s.
     ``outlier``
@@ -61,6 +68,8 @@ def clean(
         this test off.
     window : int
         The odd number of intervals in the running median, mirrored at the record's ends.
+    dropouts : bool
+        Also remove drop-outs, as :func:`analyze` and :func:`compare` do.
 
     Returns
     -------
@@ -89,20 +98,24 @@ def clean(
     rr = record["rr"].values
 
     in_range = _in_range(rr, low, high)
-    failures = [np.isnan(rr), ~_flag(record, "normal", default=True), ~in_range]
-    reason = np.select(failures, [1, 2, 3])
-    passed = np.flatnonzero(reason == 0)
+    failures = {"missing": np.isnan(rr), "abnormal": ~_flag(record, "normal", default=True)}
+    if dropouts:
+        failures["dropout"] = find_dropouts(rr, low)
+    failures["out_of_range"] = ~in_range
+    reason = np.select(list(failures.values()), list(failures), "")
+    passed = np.flatnonzero(reason == "")
     if tolerance is not None and passed.size:
         median = _running_median(rr[passed], window)
-        reason[passed[np.abs(rr[passed] - median) > (tolerance + _SLACK) * median]] = 4
-    kept, *counts = np.bincount(reason, minlength=len(REASONS) + 1).tolist()
+        reason[passed[np.abs(rr[passed] - median) > (tolerance + _SLACK) * median]] = "outlier"
+    kept = int(np.sum(reason == ""))
+    counts = {name: int(np.sum(reason == name)) for name in (*failures, "outlier")}
     _check_outcome(rr, in_range, kept, counts, (low, high))
 
     gaps = _flag(record, "gap_before", default=False)
     cleaned = record.drop_vars("gap_before", errors="ignore").assign(
-        rr=record["rr"].copy(data=np.where(reason == 0, rr, np.nan)),
+        rr=record["rr"].copy(data=np.where(reason == "", rr, np.nan)),
         rr_recorded=record["rr"],
-        removed=("beat", np.array(["", *REASONS])[reason]),
+        removed=("beat", reason),
     )
     return _mark_gaps(cleaned, gaps).assign_attrs(
         rr_range=(low, high),
@@ -113,7 +126,7 @@ def clean(
         n_removed=rr.size - kept,
         fraction_removed=(rr.size - kept) / rr.size,
         n_gaps=int(gaps.sum()),
-        **{f"n_{name}": count for name, count in zip(REASONS, counts, strict=True)},
+        **{f"n_{name}": count for name, count in counts.items()},
     )
 
 
@@ -125,12 +138,12 @@ def before_cleaning(cleaned: xr.Dataset) -> Floats:
 
 
 def range_advice(rr: Floats, limits: tuple[float, float]) -> str:
-    """Say how many intervals lie outside the believable range, and what to do."""
+    """Say how many intervals lie outside the believable range, and what to do with ``rr_range``."""
     present = rr[~np.isnan(rr)]
     return (
         f"{np.sum(~_in_range(present, *limits)):,} of {present.size:,} intervals lie outside "
         f"{limits[0]:g}-{limits[1]:g} s; their median is {np.median(present):.3g} s. Check the "
-        "unit, or for a faster or slower heart set rr_range (--range LOW HIGH, in seconds)."
+        "unit, or for a faster or slower heart set $rr_range to its limits in seconds."
     )
 
 
@@ -191,7 +204,7 @@ def _check_outcome(
     rr: Floats,
     in_range: NDArray[np.bool_],
     kept: int,
-    counts: list[int],
+    counts: dict[str, int],
     limits: tuple[float, float],
 ) -> None:
     """Refuse a record in the wrong unit, or one of which nothing is left."""
@@ -202,11 +215,12 @@ def _check_outcome(
             "(divide milliseconds by 1000, or clock ticks by the clock rate)."
         )
     if not kept:
-        found = ", ".join(f"{n} {name}" for name, n in zip(REASONS, counts, strict=True) if n)
+        found = ", ".join(f"{n} {name}" for name, n in counts.items() if n)
         advice = f" {range_advice(rr, limits)}" if 2 * in_range.sum() < present.size else ""
         raise InputError(
             f"No interval survives cleaning ({found}); the record must hold normal intervals "
-            f"between {limits[0]:g} s and {limits[1]:g} s.{advice}"
+            f"between {limits[0]:g} s and {limits[1]:g} s.{advice}",
+            **({"rr_range": []} if advice else {}),
         )
 
 
