@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import re
 from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,9 +9,9 @@ from typing import Any, NoReturn
 
 from nlcorr import InputError
 from nlcorr.analysis import export
+from nlcorr.analysis.text import flag
 from nlcorr.cli import analyze as command
 from nlcorr.display import report
-from nlcorr.recordings.readers import settling_options
 
 SECTIONS = "<!-- sections -->"
 
@@ -24,7 +23,9 @@ class Parser(argparse.ArgumentParser):
         )
 
 
-def outcome_of(files: dict[str, memoryview], flags: list[str]) -> tuple[str, Any]:
+def outcome_of(
+    files: dict[str, memoryview], flags: list[str], **overrides: Any
+) -> tuple[str, Any, dict[str, list[str]]]:
     """Analyse the first file, with the others beside it, or with no file the sample."""
     parser = Parser()
     command.add_arguments(parser)
@@ -36,7 +37,7 @@ def outcome_of(files: dict[str, memoryview], flags: list[str]) -> tuple[str, Any
             command.check(args)
             for name, content in zip(names, files.values(), strict=True):
                 Path(name).write_bytes(content)
-            return next(command.outcomes(args))
+            return next(command.outcomes(args, **overrides))
         except InputError as error:
             problem = str(error)
         except MemoryError:
@@ -45,35 +46,40 @@ def outcome_of(files: dict[str, memoryview], flags: list[str]) -> tuple[str, Any
             Exception
         ) as error:  # It must not cost the other files their reports.
             problem = f"A fault in nlcorr, not in your file: {type(error).__name__}: {error}"
-    return names[0] if names else "example", problem
+    return names[0] if names else "example", problem, {}
 
 
 def measure(
-    emit: Any, files: list[list[Any]], flags: list[str]
+    emit: Any, files: list[list[Any]], flags: list[str], quick: bool = False
 ) -> dict[str, Any]:
-    """Return one record's part of the report, and the options that its messages point to."""
-    name, outcome = outcome_of(dict(files), flags)
+    """Return one record's part of the report, and the options that its messages advise.
+
+    With ``quick`` the part is only the opening, which needs no surrogates and no intervals.
+    """
+    overrides = {"n_surrogates": 0, "intervals": False} if quick else {}
+    name, outcome, options = outcome_of(dict(files), flags, **overrides)
     entry = export.entry(name, outcome)
-    messages = " ".join([entry["error"] or "", *entry.get("warnings", ())])
-    named = dict.fromkeys(re.findall(r"(?<![\w-])--([a-z-]+)", messages), [])
-    settling = {
-        k.replace("_", "-"): v for k, v in settling_options(messages).items()
-    }
+    refusal = (entry["error"] or "").removeprefix(f"{name}: ")
     return {
         # As text, since JavaScript would turn 1.0 into 1.
         "summary": json.dumps([entry, report.overview_row(name, outcome)]),
-        "refusal": entry["error"] and entry["error"].removeprefix(f"{name}: "),
-        "section": report.section(name, outcome),
-        "options": named | settling,
+        "refusal": report.without_flags(refusal),
+        "section": report.section(
+            name, outcome, details=bool(refusal) or not quick
+        ),
+        "frame": report.page([SECTIONS]).split(SECTIONS),
+        "options": {
+            flag(option).removeprefix("--"): choices
+            for option, choices in options.items()
+        },
     }
 
 
 def documents(emit: Any, summaries: list[str]) -> dict[str, Any]:
-    """Return the CSV, the JSON, and the parts of the report around its sections."""
+    """Return the CSV, the JSON, and the report's overview."""
     entries, rows = zip(*map(json.loads, summaries), strict=True)
     return {
         "csv": export.csv_text(entries),
         "json": export.json_text(entries),
         "overview": report.overview(rows),
-        "frame": report.page([SECTIONS]).split(SECTIONS),
     }

@@ -1,8 +1,18 @@
 """What a record shows of each dull cause, what to do about it, and which are grounds to warn."""
 
-from collections.abc import Mapping
+from __future__ import annotations
 
-from nlcorr.methods.nonlinearity.causes import Check
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from nlcorr.analysis.wording import MOST_LOST
+from nlcorr.errors import ReliabilityWarning
+from nlcorr.methods.nonlinearity.causes import STRETCHES
+
+if TYPE_CHECKING:
+    from nlcorr.analysis.findings import Analysis
 
 NAMES = {
     "drift": "a drifting spread",
@@ -12,80 +22,83 @@ NAMES = {
     "rhythm": "a steady rhythm",
 }
 """Each cause as it appears in a sentence."""
+SERIES_NAMES = NAMES | {"clock": "coarse rounding", "ectopy": "odd values"}
+"""The same for a series that is not a heartbeat."""
 
-_STEADY = "Choose a steady stretch with --start and --stop"
+_RATE_MOVES = 1.1  # A smaller range of the mean rate is not worth a sentence.
+_TWO_STATES = 1.6  # The mean rate changes by more between rest and exercise than within either.
+_ONLY_TICKS = 0.9  # With this share of changes within one tick, little but the rounding is left.
+_MANY_EARLY = 0.01  # This share of early beats is enough to double the index.
+
+_STRETCH = "with the options --start and --stop"
+_ALLOWED = "The clustering test allows for it, but Delta does not."
 _REMEDIES = {  # For a heartbeat, and for any other series.
     "drift": (
-        f"{_STEADY}: one posture, activity or sleep stage.",
-        f"{_STEADY}, or divide out a seasonal spread.",
+        f"To measure one posture, activity or sleep stage, choose a stretch {_STRETCH}.",
+        "That raises Delta. It may be slow clustering, which is worth knowing of, or an outside "
+        f"cause such as the seasons. For one steady spell, choose a stretch {_STRETCH}.",
     ),
     "distortion": (
-        "A linear heart rate does this when it is written as intervals. Go by the robust p-value, "
-        "which allows for it.",
-        "Go by the robust p-value, or transform the series until the effect goes (try --log).",
+        f"That is usual: a slow heart has more room to vary. {_ALLOWED}",
+        f"{_ALLOWED} Another scale may remove it.",
     ),
     "clock": (
-        "Use a recording with finer timing. Rounding also biases Delta, the exponents and the "
-        "entropies, so compare only records that share a clock.",
+        "Rounding biases most of the measures. Use a recorder with finer timing, or compare only "
+        "records that share a clock.",
         "Use values with more digits, or sum them over longer steps.",
     ),
     "ectopy": (
-        "Remove them with a smaller --tolerance, such as 0.1, or choose a stretch without them "
-        "with --start and --stop. Only an ECG can say what they are.",
+        "Most hearts have a few, and only an ECG can say what they are. To remove more, lower the "
+        "option --tolerance, such as to 0.1.",
         "Check these values, and leave empty any that are mistakes.",
     ),
     "rhythm": (
-        "In a heart this is usually breathing. It raises Delta and can hide real clustering, so "
-        "compare only records with similar breathing.",
-        "It raises Delta and can hide real clustering. Subtract the mean cycle first.",
+        "This is usually breathing. It raises Delta, so compare only records alike in this.",
+        "It raises Delta. Subtract the mean cycle first.",
     ),
 }
 _PATTERNS = {"single": "alone", "bigeminy": "in bigeminy (every other beat)", "runs": "in runs"}
 
 
-def name_of(cause: str, heartbeat: bool) -> str:
-    """Return the words for a cause."""
-    return "odd values" if cause == "ectopy" and not heartbeat else NAMES[cause]
-
-
-def explain(cause: str, check: Check, heartbeat: bool) -> dict[str, str]:
-    """Return the ``evidence`` for a cause that is present, and its ``remedy``."""
-    remedy = _REMEDIES[cause][not heartbeat]
-    if cause == "ectopy" and heartbeat and not check.facts["kept"]:
-        remedy = "Nothing more is needed, though the beats after each may still be disturbed."
-    elif cause == "ectopy" and _in_patterns(check.facts):
-        remedy = (
-            "A running median cannot remove bigeminy or runs. Choose a stretch without them with "
-            "--start and --stop. Only an ECG can say what they are."
+def remedy(result: Analysis, cause: str) -> str:
+    """Say what a cause that is present means for the measures, and what to do."""
+    facts, heartbeat = result.checks[cause].facts, result.heartbeat
+    if cause == "distortion" and heartbeat and facts["slope"] < 0:
+        return f"Movement or a noisy sensor at high rates can do this. {_ALLOWED}"
+    if cause == "distortion" and not (heartbeat or result.measures.log) and facts["slope"] > 0:
+        shift = "" if result.record["value"].min() > 0 else ", after making every value positive"
+        return f"{_ALLOWED} Try the option --log{shift}."
+    if cause == "ectopy" and heartbeat and not facts["kept"]:
+        return "Most hearts have a few, and only an ECG can say what they are."
+    if cause == "ectopy" and _in_patterns(facts):
+        return (
+            "Only an ECG can say what they are. Cleaning cannot remove bigeminy or runs: choose a "
+            f"stretch without them {_STRETCH}."
         )
-    return {"evidence": _evidence(cause, check, heartbeat), "remedy": remedy}
+    return _REMEDIES[cause][not heartbeat]
 
 
-def _evidence(cause: str, check: Check, heartbeat: bool) -> str:
-    facts = check.facts
+def evidence(result: Analysis, cause: str) -> str:
+    """Say what the record shows of a cause that is present."""
+    (score, _, facts), heartbeat = result.checks[cause], result.heartbeat
     if cause == "drift":
-        text = (
-            f"The changes are {check.score:.1f} times as large in eighth {facts['loudest']:.0f} of "
-            f"the record as in eighth {facts['quietest']:.0f}."
-        )
-        if heartbeat:
-            slowest, fastest = 60 / facts["highest"], 60 / facts["lowest"]
-            moves = fastest > 1.1 * slowest
-            text += f" The mean rate ranges from {slowest:.0f} to {fastest:.0f} bpm." * int(moves)
+        loudest, quietest = (_place(result, facts[key]) for key in ("loudest", "quietest"))
+        text = f"The changes are {score:.1f} times as large around {loudest} as around {quietest}."
+        if heartbeat and facts["highest"] > _RATE_MOVES * facts["lowest"]:
+            text += f" The mean rate moves between {_rates(facts)}."
         return text
     if cause == "distortion":
-        where = ("long intervals", "short ones") if heartbeat else ("high levels", "low ones")
-        more, less = (
-            where
-            if facts["slope"] > 0
-            else (("short intervals", "long ones") if heartbeat else ("low levels", "high ones"))
+        what, ends = ("heart", ("slow", "fast")) if heartbeat else ("series", ("high", "low"))
+        more, less = ends if facts["slope"] > 0 else ends[::-1]
+        return (
+            f"The changes are about {score:.1f} times as large when the {what} is {more} as when "
+            f"it is {less}."
         )
-        return f"The changes are about {check.score:.1f} times as large at {more} as at {less}."
     if cause == "clock":
         tick = f"{1000 * facts['tick']:.2g} ms" if heartbeat else f"{facts['tick']:.3g}"
         return (
-            f"The values move in clock ticks of about {tick}: {facts['within_one']:.0%} of the "
-            f"changes are at most one tick, and {facts['zero']:.0%} are zero."
+            f"The values are rounded to steps of about {tick}: {facts['within_one']:.0%} of the "
+            f"changes are at most one step, and {facts['zero']:.0%} are zero."
         )
     if cause == "rhythm":
         return (
@@ -93,35 +106,65 @@ def _evidence(cause: str, check: Check, heartbeat: bool) -> str:
             f"{facts['share']:.0%} of the variance of the changes."
         )
     if not heartbeat:
-        return f"{check.score:,.0f} values dip sharply and rebound at once."
+        return f"{score:,.0f} values dip sharply and rebound at once."
     kinds = ", ".join(f"{facts[k]:,.0f} {words}" for k, words in _PATTERNS.items() if facts[k])
     left = f"left {facts['kept']:,.0f} of them in" if facts["kept"] else "removed them all"
-    return f"{check.score:,.0f} beats look premature: {kinds}. Cleaning {left}."
+    return f"{score:,.0f} beats look premature (early): {kinds}. Cleaning {left}."
+
+
+def _place(result: Analysis, stretch: float) -> str:
+    """Name the middle of one of the stretches that the check for drift compares."""
+    record = result.record
+    usable = np.flatnonzero(record["rr" if result.heartbeat else "value"].notnull())
+    middle = usable[int((stretch - 0.5) / STRETCHES * usable.size)]
+    if not result.heartbeat and "date" in record:
+        return str(record["date"].values[middle].astype("datetime64[D]"))
+    time = record["time"].values[middle]
+    return f"minute {time // 60 + 1:,.0f}" if result.heartbeat else f"value {time:,}"
+
+
+def _rates(facts: Mapping[str, float]) -> str:
+    return f"{60 / facts['highest']:.0f} and {60 / facts['lowest']:.0f} bpm"
 
 
 def _in_patterns(facts: Mapping[str, float]) -> bool:
     return facts["bigeminy"] + facts["runs"] > facts["single"]
 
 
-def grave_causes(checks: Mapping[str, Check], heartbeat: bool, size: int) -> list[str]:
-    """Return a warning for each cause that is strong enough to spoil every measure."""
-    drift, clock, ectopy = checks["drift"], checks["clock"], checks["ectopy"]
-    found = []
-    if heartbeat and drift.present and drift.facts["highest"] > 1.6 * drift.facts["lowest"]:
-        found.append(
-            f"The mean and the spread drift, between {60 / drift.facts['highest']:.0f} and "
-            f"{60 / drift.facts['lowest']:.0f} bpm, so the measures mix different states. "
-            f"{_STEADY}."
+def doubts(result: Analysis, breathing: bool) -> Iterator[ReliabilityWarning]:
+    """Warn of heavy losses, and of each cause that is strong enough to spoil every measure."""
+    (lost, of), n, heartbeat = result.lost, result.counts, result.heartbeat
+    text = f"{lost:.0%} of the record's {of} is removed or missing. "
+    if breathing:
+        yield ReliabilityWarning(
+            f"{text}The intervals swing in a steady cycle, as in deep breathing, so those removed "
+            "are probably normal beats. To keep them, raise the option $tolerance, such as to 0.4.",
+            tolerance=[],
         )
-    if clock.present and clock.facts["within_one"] > 0.9:
-        found.append(
-            "The changes are about one clock tick in size, so the measures describe the rounding "
-            f"more than the {'heart, which may be paced' if heartbeat else 'series'}."
+    elif lost > MOST_LOST:
+        text += "Faults that remain, and the joins between the pieces, may account for the results."
+        if n["n_outlier"] > MOST_LOST / 2 * n["n_read"] and "ectopy" not in result.causes:
+            text += " If the large swings are real, as in deep breathing, raise $tolerance."
+            yield ReliabilityWarning(text, tolerance=[])
+        else:
+            yield ReliabilityWarning(text)
+    drift, clock, ectopy = (result.checks[cause] for cause in ("drift", "clock", "ectopy"))
+    if heartbeat and drift.present and drift.facts["highest"] > _TWO_STATES * drift.facts["lowest"]:
+        yield ReliabilityWarning(
+            f"The mean and the spread drift, between {_rates(drift.facts)}, so the measures mix "
+            "different states. Choose a steady stretch with the options $start and $stop.",
+            start=[],
+            stop=[],
         )
-    if heartbeat and ectopy.present and ectopy.facts["kept"] > 0.01 * size:
-        pattern = " in bigeminy or runs" * _in_patterns(ectopy.facts)
-        found.append(
-            f"{ectopy.facts['kept']:,.0f} premature beats{pattern} seem to have passed cleaning, "
-            "and they distort every measure of the changes."
+    if clock.present and clock.facts["within_one"] > _ONLY_TICKS:
+        step, what = ("clock tick", "heart") if heartbeat else ("step of rounding", "series")
+        yield ReliabilityWarning(
+            f"The changes are about one {step} in size, so the measures describe the rounding "
+            f"more than the {what}."
         )
-    return found
+    if heartbeat and ectopy.present and ectopy.facts["kept"] > _MANY_EARLY * n["n_read"]:
+        pattern = " in bigeminy or runs" if _in_patterns(ectopy.facts) else ""
+        yield ReliabilityWarning(
+            f"What look like {ectopy.facts['kept']:,.0f} premature beats{pattern} passed cleaning, "
+            "and they distort the measures. Only an ECG can tell them from faults of the sensor."
+        )

@@ -11,11 +11,11 @@ from nlcorr.analysis.findings import (
     BOOK_MEASURES,
     COUNTS,
     FORMAT_VERSION,
-    MEASURES,
     Analysis,
 )
 from nlcorr.analysis.intervals import WITH_INTERVALS
 from nlcorr.analysis.text import printable
+from nlcorr.methods.ordinary import ORDINARY
 
 CSV_FIELDS = (
     *("source", "status", "error", "format", "column", "unit"),
@@ -24,9 +24,12 @@ CSV_FIELDS = (
     *("n_surrogates", "seed", "start", "stop", "assumptions", "skipped", "warnings"),
     "format_version",
     # Readers may go by position, so later additions come last.
-    *MEASURES[len(BOOK_MEASURES) :],
+    *("robust_p_value", *ORDINARY),
     *("causes", "beats"),
     *(f"{name}_{end}" for name in WITH_INTERVALS for end in ("low", "high")),
+    *("n_dropout", "clustering", "clustering_low", "clustering_high"),
+    *("clustering_p_value", "irreversibility", "irreversibility_low", "irreversibility_high"),
+    "irreversibility_p_value",
 )
 
 

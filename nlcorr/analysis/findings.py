@@ -7,26 +7,32 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from nlcorr.analysis import explanations, terminal, wording
+from nlcorr.analysis import explanations, terminal, verdict, wording
 from nlcorr.analysis.intervals import uncorrelated
 from nlcorr.analysis.measures import ENTROPIES, EXPONENTS
 from nlcorr.methods.nonlinearity.causes import Check
 from nlcorr.methods.ordinary import ORDINARY
-from nlcorr.recordings.cleaning import REASONS
+from nlcorr.recordings.cleaning import ALL_REASONS, REASONS
 
 FORMAT_VERSION = 1
 """Of the JSON and CSV output. It rises when a field is renamed, removed or changes meaning."""
 
 BOOK_MEASURES = ("delta", "noise_floor", "p_value", "sigma", *EXPONENTS, *ENTROPIES)
-MEASURES = (*BOOK_MEASURES, "robust_p_value", *ORDINARY)
+TESTS = ("clustering", "clustering_p_value", "irreversibility", "irreversibility_p_value")
+MEASURES = (*BOOK_MEASURES, "robust_p_value", *ORDINARY, *TESTS)
 COUNTS = ("n_read", "n_kept", "n_removed", *(f"n_{r}" for r in REASONS), "n_gaps", "duration")
+
+# In beats a minute. Few hearts rest above the first, or pass the second without effort for long.
+_BRISK, _HARD = 100, 130
+FASTEST_HUMAN = 220
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis:
     """What :func:`analyze` found. Print it for a summary, or index it for one number.
 
-    The names are ``delta``, ``noise_floor``, ``p_value``, ``sigma``, ``robust_p_value``,
+    The names are ``clustering``, ``irreversibility`` (each also with ``_p_value``),
+    ``delta``, ``noise_floor``, ``p_value``, ``sigma``, ``robust_p_value``,
     ``magnitude_alpha_short``, ``sign_alpha_short`` (also ``_middle`` and ``_long``),
     ``entropy_kw``, ``entropy_base_scale``, and those of :func:`ordinary_measures`.
 
@@ -44,16 +50,26 @@ class Analysis:
     measures: xr.Dataset
     """The numbers, NaN if skipped, with the settings in ``attrs``. Those that were taken come
     with their curves: ``acf``, ``magnitude_acf``, ``linear_magnitude_acf`` and ``delta_c`` over
-    ``lag``; ``null`` and ``robust_null`` over ``surrogate``, with ``robust_statistic``; and
+    ``lag``; ``null`` and ``robust_null`` over ``surrogate``, with ``robust_statistic``;
+    ``clustering_curve`` and ``irreversibility_curve``, each over its own lags; and
     ``fluctuation`` over ``series`` and ``scale``."""
     skipped: dict[str, str]
     """Why each missing measure is missing, such as the number of beats that it needs."""
     warnings: list[str]
     """Reasons to doubt the measures that were taken."""
     intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
-    """The 95% interval of each exponent and entropy."""
+    """The 95% interval of the clustering, the irreversibility, and each exponent and entropy."""
     checks: dict[str, Check] = field(default_factory=dict)
     """The score and threshold of each dull cause, present or not. See :func:`dull_causes`."""
+    options: dict[str, list[str]] = field(default_factory=dict)
+    """The options that the warnings advise, each with its choices if it has any."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Open a pickle from an earlier release, whose missing measures count as skipped."""
+        absent = [name for name in MEASURES if name not in state["measures"]]
+        vars(self).update({"intervals": {}, "checks": {}, "options": {}} | state)
+        self.measures.update(dict.fromkeys(absent, np.nan))
+        self.skipped.update(dict.fromkeys(absent, "An earlier release stored this result."))
 
     def __getitem__(self, name: str) -> float:
         if name not in MEASURES:
@@ -85,9 +101,33 @@ class Analysis:
             duration = round(float(time[-1] - time[0] + first), 6)
         else:
             removed = np.where(self.record["value"].isnull(), "missing", "")
-        kept, gaps, *reasons = (int(np.sum(removed == key)) for key in ("", "gap", *REASONS))
-        numbers = (kept + sum(reasons), kept, sum(reasons), *reasons, gaps, duration)
-        return dict(zip(COUNTS, numbers, strict=True))
+        kept, gaps = (int(np.sum(removed == key)) for key in ("", "gap"))
+        read = removed.size - gaps
+        reasons = {f"n_{key}": int(np.sum(removed == key)) for key in ALL_REASONS}
+        totals = {"n_read": read, "n_kept": kept, "n_removed": read - kept}
+        return totals | reasons | {"n_gaps": gaps, "duration": duration}
+
+    @property
+    def lost(self) -> tuple[float, str]:
+        """The share that is removed or missing, and of what: ``time``, or ``length`` if larger."""
+        n = self.counts
+        shares = [(1 - n["n_kept"] / (n["n_read"] + n["n_gaps"]), "length")]
+        if n["duration"]:  # One gap may stand for many beats.
+            shares.append((1 - self.record["rr"].sum().item() / n["duration"], "time"))
+        return max(shares)
+
+    @property
+    def exercise(self) -> bool:
+        """Whether half of the beats are faster than 100 a minute, or a fifth faster than 130."""
+        if not self.heartbeat:
+            return False
+        middle, fast = np.nanquantile(60 / self.record["rr"].values, [0.5, 0.8])
+        return bool(middle < FASTEST_HUMAN and (middle > _BRISK or fast > _HARD))
+
+    @property
+    def quality(self) -> str:
+        """What the record is, and how much of it could be used."""
+        return wording.quality(self)
 
     @property
     def cleaning(self) -> str:
@@ -100,9 +140,18 @@ class Analysis:
         return [name for name, check in self.checks.items() if check.present]
 
     @property
+    def cause_names(self) -> dict[str, str]:
+        """Each of the causes in plain words."""
+        names = explanations.NAMES if self.heartbeat else explanations.SERIES_NAMES
+        return {cause: names[cause] for cause in self.causes}
+
+    @property
     def evidence(self) -> dict[str, dict[str, str]]:
         """For each of the causes, its ``evidence`` and its ``remedy`` in words."""
-        return {c: explanations.explain(c, self.checks[c], self.heartbeat) for c in self.causes}
+        return {
+            c: {"evidence": explanations.evidence(self, c), "remedy": explanations.remedy(self, c)}
+            for c in self.causes
+        }
 
     @property
     def uncorrelated(self) -> dict[str, float]:
@@ -115,9 +164,14 @@ class Analysis:
         return self.checks.get("clock", Check()).facts.get("tick")
 
     @property
+    def headline(self) -> str:
+        """The first sentence of the verdict: whether large changes cluster, and how strongly."""
+        return verdict.headline(self)
+
+    @property
     def verdict(self) -> str:
-        """What the tests do and do not show, in plain words. It rests on the robust test."""
-        return wording.verdict(self)
+        """What the tests do and do not show, in plain words. It rests on the clustering test."""
+        return " ".join([self.headline, *verdict.grounds(self)])
 
     def rows(self) -> list[tuple[str, str, str]]:
         """Return each measure's label, its value as text, and a remark on it."""
@@ -142,6 +196,8 @@ class Analysis:
             "evidence": self.evidence,
             "skipped": dict(self.skipped),
             "warnings": list(self.warnings),
+            "quality": self.quality,
+            "exercise": self.exercise,
             "verdict": self.verdict,
             "settings": dict(self.measures.attrs),
         }

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from nlcorr.analysis import measures
-from nlcorr.analysis.explanations import grave_causes
+from nlcorr.analysis import explanations, hypotheses, measures
 from nlcorr.analysis.findings import MEASURES, Analysis
 from nlcorr.analysis.intervals import confidence_intervals
+from nlcorr.analysis.text import with_flags
 from nlcorr.errors import InputError, ReliabilityWarning
 from nlcorr.methods.common.checks import (
     Floats,
@@ -23,10 +23,9 @@ from nlcorr.methods.common.checks import (
 )
 from nlcorr.methods.common.series import Series
 from nlcorr.methods.nonlinearity.causes import Check, examine, steady_rhythm
-from nlcorr.methods.nonlinearity.index import nonlinearity_test
-from nlcorr.methods.nonlinearity.robust import MIN_LENGTH, REASONS, robust_test
 from nlcorr.methods.ordinary import ORDINARY, ordinary_measure
 from nlcorr.recordings.cleaning import RR_RANGE, before_cleaning, clean, range_advice
+from nlcorr.recordings.dropouts import find_dropouts
 from nlcorr.recordings.readers import read_rr, read_series
 from nlcorr.recordings.readers.read import record_from_array
 
@@ -34,7 +33,8 @@ __all__ = ["Analysis", "analyze"]
 
 _MIN_SURROGATES = 19  # The fewest with which p can reach 0.05.
 _LONG_RECORD = 25_000
-_MOST_LOST = 0.05
+# Cleaning has cut the crests off deep breathing if it removed this share of a rhythm this strong.
+_CRESTS, _DEEP_BREATHING = 0.01, 0.4
 _TABLE_OPTIONS = ("column", "sheet", "decimal", "encoding", "missing")
 
 
@@ -57,8 +57,9 @@ def analyze(
 ) -> Analysis:
     r"""Clean one record, measure it, test it for nonlinearity, and look for the dull causes.
 
-    The measures are the nonlinearity index :math:`\Delta` with its floor and plain p-value, the
-    p-value of :func:`robust_test`, on which the verdict rests, the magnitude and sign exponents
+    The verdict rests on :func:`clustering_test`. The other measures are
+    :func:`irreversibility_test`, the nonlinearity index :math:`\Delta` with its floor and plain
+    p-value, the p-value of :func:`robust_test`, the magnitude and sign exponents
     over three ranges of scale, two symbolic entropies and, for a heartbeat, the
     :func:`ordinary_measures`. Their settings are fixed, so that results can be compared. A measure
     that the record cannot supply is NaN, and ``skipped`` says why. This is not a diagnostic tool.
@@ -78,7 +79,7 @@ def analyze(
         ``False`` for any other series: a file goes to :func:`read_series`, nothing is cleaned,
         and NaN is a gap.
     tolerance : float or None
-        As for :func:`clean`.
+        As for :func:`clean`. Drop-outs are removed too, unless it is None.
     rr_range : (float, float), optional
         The shortest and longest believable interval in seconds; by default 0.25 and 2.
     increments : bool
@@ -86,7 +87,8 @@ def analyze(
     log : bool
         Take the logarithm of a series that is not a heartbeat, as is usual for prices.
     n_surrogates : int, optional
-        At least 19, or 0 to leave the tests out. By default 199, or 39 above 25,000 values.
+        At least 19, or 0 to leave out the plain and robust tests. By default 199, or 39 above
+        25,000 values.
     intervals : bool
         ``False`` leaves out the 95% intervals, to save time.
     rng : int or numpy.random.Generator or None
@@ -122,7 +124,7 @@ def analyze(
     if heartbeat and (log or not increments):
         raise InputError(
             "log and increments=False are for series that are not heartbeats; also set "
-            "heartbeat=False (--series)."
+            "heartbeat=False."
         )
     if n_surrogates is not None and whole_number(n_surrogates, "n_surrogates", minimum=0):
         whole_number(n_surrogates, "n_surrogates", minimum=_MIN_SURROGATES)
@@ -144,9 +146,10 @@ def analyze(
         if beats is not None:
             record = _first(record, variable, beats, noun)
         values = record[variable].values
-        _check(values)
+        Series.parse(values, nan_policy="omit").rules.check(values)  # No length would mend these.
         found = measures.measure_series(values, increments=increments, log=log, noun=noun)
         _ordinary(found, record if heartbeat else None)
+        own_ends = hypotheses.without_surrogates(found, values, increments, noun)
         count = (
             (199 if values.size <= _LONG_RECORD else 39) if n_surrogates is None else n_surrogates
         )
@@ -156,8 +159,9 @@ def analyze(
             ends = confidence_intervals(
                 values, found.values, increments=increments, log=log, random=deepcopy(random)
             )
-        _robust_test(found, values, increments, int(count), deepcopy(random), noun)
-        _test(found, values, increments, int(count), random, progress)
+            ends |= own_ends
+        hypotheses.robust(found, values, increments, int(count), deepcopy(random), noun)
+        hypotheses.plain(found, values, increments, int(count), random, progress)
         checks, breathing = look_for_causes(record, increments)
 
     settings = {
@@ -176,14 +180,16 @@ def analyze(
     }
     numbers = {name: found.values[name] for name in MEASURES}
     skipped = {name: found.skipped[name] for name in MEASURES if name in found.skipped}
-    doubts = [str(w.message) for w in caught if issubclass(w.category, ReliabilityWarning)]
     dataset = xr.Dataset(numbers | found.curves, attrs=settings)
-    result = Analysis(record, dataset, skipped, doubts, ends, checks)
-    doubts += _losses(result, breathing) + grave_causes(checks, heartbeat, values.size)
+    result = Analysis(record, dataset, skipped, [], ends, checks)
+    doubts = [w.message for w in caught if isinstance(w.message, ReliabilityWarning)]
+    doubts += explanations.doubts(result, breathing)
     for other in (w for w in caught if not issubclass(w.category, ReliabilityWarning)):
         warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
     for doubt in doubts:
-        warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
+        result.warnings.append(with_flags(doubt))
+        result.options.update(doubt.options)
+        warnings.warn(doubt, stacklevel=2)
     return result
 
 
@@ -238,9 +244,8 @@ def cleaned_record(
             **_only(options, (*numbers, "missing"), "an array"),
         )
     if not {"rr", "rr_recorded", "removed", "time"} <= set(record.variables):
-        record = clean(
-            record, tolerance=tolerance, rr_range=RR_RANGE if rr_range is None else rr_range
-        )
+        limits = RR_RANGE if rr_range is None else rr_range
+        record = clean(record, tolerance=tolerance, rr_range=limits, dropouts=tolerance is not None)
     time = record["time"].values
     if time.dtype.kind not in "iuf":
         raise InputError(
@@ -255,7 +260,8 @@ def cleaned_record(
     record = record.isel(beat=inside)
     recorded, outside = record["rr_recorded"].values, record["removed"].values == "out_of_range"
     if 2 * outside.sum() > np.sum(~np.isnan(recorded)):
-        raise InputError(range_advice(recorded, record.attrs.get("rr_range", RR_RANGE)))
+        advice = range_advice(recorded, record.attrs.get("rr_range", RR_RANGE))
+        raise InputError(advice, rr_range=[])
     return record
 
 
@@ -263,8 +269,8 @@ def _first(record: xr.Dataset, variable: str, count: int, noun: str) -> xr.Datas
     usable = np.flatnonzero(record[variable].notnull())
     if usable.size < count:
         raise InputError(
-            f"{count:,} {noun} were asked for, but only {usable.size:,} are usable; lower beats "
-            "(--beats)."
+            f"{count:,} {noun} were asked for, but only {usable.size:,} are usable; lower $beats.",
+            beats=[],
         )
     return record.isel({record[variable].dims[0]: slice(usable[count - 1] + 1)})
 
@@ -285,69 +291,17 @@ def _other_series(
     values = values[inside]
     if log:
         if (values <= 0).any():
-            raise InputError(
-                f"The series falls to {np.nanmin(values):g}; log needs positive values."
-            )
+            text = f"The series falls to {np.nanmin(values):g}; $log needs positive values."
+            raise InputError(text, log=[])
         values = np.log(values)
     known = data.attrs if isinstance(data, xr.DataArray) else {}
     attrs = {
         key: known[key] for key in ("source", "format", "column", "assumptions") if key in known
     }
-    return xr.Dataset({"value": ("time", values)}, {"time": position[inside]}, attrs)
-
-
-def _check(values: Floats) -> None:
-    """Refuse a series of which no length would be enough."""
-    Series.parse(values, nan_policy="omit").rules.check(values)
-
-
-def _test(
-    found: measures.Measured,
-    values: Floats,
-    increments: bool,
-    count: int,
-    random: np.random.Generator,
-    progress: bool,
-) -> None:
-    with found.attempt("p_value", "sigma"):
-        if "delta" in found.skipped:
-            raise InputError(found.skipped["delta"])
-        if not count:
-            raise InputError("No surrogates were asked for.")
-        test = nonlinearity_test(
-            values,
-            n_surrogates=count,
-            max_lag=measures.MAX_LAG,
-            increments=increments,
-            rng=random,
-            nan_policy="omit",
-            progress=progress,
-        )
-        found.values.update(p_value=test["p_value"].item(), sigma=test["sigma"].item())
-        found.curves["null"] = test["null"]
-
-
-def _robust_test(
-    found: measures.Measured,
-    values: Floats,
-    increments: bool,
-    count: int,
-    random: np.random.Generator,
-    noun: str,
-) -> None:
-    with found.attempt("robust_p_value"):
-        if not count:
-            raise InputError("No surrogates were asked for.")
-        test = robust_test(
-            values, n_surrogates=count, increments=increments, rng=random, nan_policy="omit"
-        )
-        reason = test["reason"].item()
-        if reason == REASONS["short"]:
-            raise InputError(f"Needs {MIN_LENGTH:,} {noun}; has {np.sum(~np.isnan(values)):,}.")
-        if reason:
-            raise InputError(f"{reason[0].upper()}{reason[1:]}.")
-        found.values["robust_p_value"] = test["p_value"].item()
-        found.curves.update(robust_statistic=test["statistic"], robust_null=test["null"])
+    coords = {"time": ("time", position[inside])}
+    if isinstance(data, xr.DataArray) and (dates := data[data.dims[0]].values).dtype.kind == "M":
+        coords["date"] = ("time", dates[inside])
+    return xr.Dataset({"value": ("time", values)}, coords, attrs)
 
 
 def _ordinary(found: measures.Measured, record: xr.Dataset | None) -> None:
@@ -363,29 +317,15 @@ def look_for_causes(record: xr.Dataset, increments: bool = True) -> tuple[dict[s
     if "rr" not in record:
         return examine(record["value"].values, increments=increments, heartbeat=False), False
     recorded = before_cleaning(record)
+    # Removed or not, drop-outs must not pass for early beats.
+    dropouts = record["removed"].values == "dropout"
+    if "n_dropout" not in record.attrs:
+        dropouts = find_dropouts(recorded, record.attrs.get("rr_range", RR_RANGE)[0])
+    recorded[dropouts] = np.nan
     checks = examine(record["rr"].values, recorded=recorded)
-    if np.mean(record["removed"].values == "outlier") < 0.01 or checks["ectopy"].present:
+    if np.mean(record["removed"].values == "outlier") < _CRESTS or checks["ectopy"].present:
         return checks, False
     rhythm = steady_rhythm(np.diff(recorded))
-    if breathing := rhythm.present and rhythm.facts["share"] > 0.4:
+    if breathing := rhythm.present and rhythm.facts["share"] > _DEEP_BREATHING:
         checks["rhythm"] = rhythm
     return checks, bool(breathing)
-
-
-def _losses(result: Analysis, breathing: bool) -> list[str]:
-    counts = result.counts
-    lost = (counts["n_removed"] + counts["n_gaps"]) / (counts["n_read"] + counts["n_gaps"])
-    if result.heartbeat and counts["duration"] > 0:  # One gap may stand for many beats.
-        lost = max(lost, 1 - result.record["rr"].sum().item() / counts["duration"])
-    text = f"{lost:.0%} of the record is removed or missing. "
-    if breathing:
-        return [
-            f"{text}The intervals swing in a steady cycle, as in deep breathing, so those removed "
-            "are probably normal beats. Keep them with a larger --tolerance, such as 0.4, or 'off'."
-        ]
-    if lost <= _MOST_LOST:
-        return []
-    text += "Artefacts that remain, and the joins between the pieces, may account for the results."
-    if counts["n_outlier"] > _MOST_LOST / 2 * counts["n_read"] and "ectopy" not in result.causes:
-        text += " If the large swings are real, as in deep breathing, raise --tolerance."
-    return [text]

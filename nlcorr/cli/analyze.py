@@ -2,7 +2,6 @@
 
 import argparse
 import glob
-import io
 import os
 import re
 import sys
@@ -13,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from nlcorr.analysis import analyze, export
+from nlcorr.analysis.durations import seconds
 from nlcorr.analysis.findings import Analysis
-from nlcorr.analysis.text import printable
+from nlcorr.analysis.text import printable, with_flags
 from nlcorr.errors import InputError, ReliabilityWarning
 from nlcorr.recordings.readers import UNITS
 from nlcorr.recordings.samples import example_rr
@@ -52,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="n_surrogates",
         type=_surrogates,
         metavar="N",
-        help="at least 19, or 0 for no tests (default: 199, or 39 above 25,000 values)",
+        help="at least 19, or 0 for none (default: 199, or 39 above 25,000 values)",
     )
     add("--seed", dest="rng", type=_whole, default=0, metavar="N", help="default: 0")
 
@@ -102,20 +102,18 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Analyse each file in turn, and return 1 if any could not be measured."""
     check(args)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     if args.csv:
         print(export.csv_text([]), end="", flush=True)
     entries: list[dict[str, Any]] = []
     sections, overview = [], []
-    for name, outcome in outcomes(args):
+    for name, outcome, _ in outcomes(args):
         entry = export.entry(name, outcome)
         if entry["error"]:
             print(f"nlcorr analyze: {printable(entry['error'])}", file=sys.stderr)
         if args.csv:
             print(export.csv_row(entry), end="", flush=True)
         elif not args.json and isinstance(outcome, Analysis):
-            print("\n" * bool(entries) + str(outcome), flush=True)
+            print(f"\n{outcome}" if entries else outcome, flush=True)
         if args.report:
             from nlcorr.display import report
 
@@ -157,10 +155,12 @@ def check_reading(args: argparse.Namespace) -> None:
         args.usage_error("--sampling-rate must be above 0")
 
 
-def outcomes(args: argparse.Namespace) -> Iterator[tuple[str, Analysis | str]]:
-    """Yield each file's name with its analysis, or with the reason why there is none."""
+def outcomes(
+    args: argparse.Namespace, **overrides: Any
+) -> Iterator[tuple[str, Analysis | str, dict[str, list[str]]]]:
+    """Yield each file's name, its analysis or the reason for none, and the options advised."""
     reading = {key: getattr(args, key) for key in READING}
-    options = {key: getattr(args, key) for key in _ANALYSIS + CLEANING}
+    options = {key: getattr(args, key) for key in _ANALYSIS + CLEANING} | overrides
     jobs: list[tuple[str, Any, dict[str, Any]]] = []
     if args.example:
         jobs.append(("example", example_rr(), {}))
@@ -171,24 +171,23 @@ def outcomes(args: argparse.Namespace) -> Iterator[tuple[str, Analysis | str]]:
     for number, (name, data, extra) in enumerate(jobs, 1):
         if not args.quiet and number > 1 and time.monotonic() - began > _PATIENCE:
             print(f"[{number}/{len(jobs)}] {printable(name)}", file=sys.stderr)
-        outcome: Analysis | str
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", ReliabilityWarning)  # The output lists them.
-                outcome = analyze(data, progress=not args.quiet, **options, **extra)
+                result = analyze(data, progress=not args.quiet, **options, **extra)
         except InputError as error:
-            outcome = str(error).removeprefix(f"{name}: ")
+            yield name, with_flags(error).removeprefix(f"{name}: "), error.options
         except OSError as error:
-            outcome = f"{error.strerror or error}."
-        yield name, outcome
+            yield name, f"{error.strerror or error}.", {}
+        else:
+            yield name, result, result.options
 
 
 def _time(text: str) -> float:
-    if clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)", text):
-        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
-    if amount := re.fullmatch(r"(\d+(?:\.\d+)?) ?(s|m|min|h)?", text):
-        return float(amount[1]) * {"m": 60, "min": 60, "h": 3600}.get(amount[2], 1)
-    raise argparse.ArgumentTypeError(f"{text!r} is not a time such as 600, 10m, 1.5h or 0:10:00")
+    try:
+        return seconds(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
 
 
 def _whole(text: str) -> int:

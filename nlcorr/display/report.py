@@ -1,6 +1,7 @@
 """One self-contained HTML page on what ``analyze`` found, with the cohorts for context."""
 
 import os
+import re
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -9,10 +10,11 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from nlcorr import __version__
+from nlcorr.analysis import verdict
 from nlcorr.analysis.findings import Analysis
 from nlcorr.analysis.text import printable
 from nlcorr.analysis.wording import KEY
-from nlcorr.display.report_figures import Picture, context, pictures
+from nlcorr.display.report_figures import Picture, context, curves, trace
 from nlcorr.display.style import render
 from nlcorr.methods.ordinary import ORDINARY
 
@@ -20,8 +22,8 @@ _OVERVIEW = {
     "mean_hr": "Rate (bpm)",
     "sdnn": "SDNN (ms)",
     "rmssd": "RMSSD (ms)",
-    "delta": "Δ",
-    "robust_p_value": "Robust p",
+    "clustering": "Clustering",
+    "clustering_p_value": "Its p",
 }
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -48,7 +50,9 @@ tbody th { font-weight: normal; width: 44%; }
 td:first-of-type { white-space: nowrap; }
 .overview table { font-size: .85rem; }
 .overview tbody th { width: auto; overflow-wrap: anywhere; min-width: 9rem; }
-dt { font-weight: bold; }
+.verdict { font-size: 1.15rem; }
+dt, summary { font-weight: bold; }
+summary { cursor: pointer; margin: .8rem 0; }
 dd { margin: 0 0 .6rem; }
 figure { margin: 1.5rem 0; break-inside: avoid; }
 img { width: 100%; border-radius: 4px; }
@@ -72,12 +76,7 @@ def html_report(*results: Analysis) -> str:
     >>> html_report(nlcorr.analyze(nlcorr.example_rr(), stop=300))[:15]
     '<!DOCTYPE html>'
     """
-    return document((result.source, result) for result in results)
-
-
-def document(outcomes: Iterable[tuple[str, Analysis | str]]) -> str:
-    """Return the page on some files, each with its analysis or the reason why it has none."""
-    pairs = list(outcomes)
+    pairs = [(result.source, result) for result in results]
     return page([overview([overview_row(*p) for p in pairs]), *(section(*p) for p in pairs)])
 
 
@@ -91,15 +90,14 @@ def page(sections: Iterable[str], title: str = "Nonlinear correlations") -> str:
 def overview_row(name: str, outcome: Analysis | str) -> dict[str, str]:
     """Return one file's cells in the overview, by heading."""
     if isinstance(outcome, str):
-        return {"File": name, "Dull causes": "not analysed"}
-    counts = outcome.counts
+        return {"File": name, "Also shows": "not analysed"}
     shown = {k: v for k, v in _OVERVIEW.items() if outcome.heartbeat or k not in ORDINARY}
     return {
         "File": outcome.source,
-        "Kept": f"{counts['n_kept']:,}",
-        "Removed": f"{counts['n_removed'] / counts['n_read']:.1%}",
+        "Kept": f"{outcome.counts['n_kept']:,}",
+        "Lost": f"{outcome.lost[0]:.0%}",
         **{heading: outcome.text(measure) for measure, heading in shown.items()},
-        "Dull causes": ", ".join(outcome.causes) or "none",
+        "Also shows": ", ".join(outcome.cause_names.values()) or "-",
         "Warnings": str(len(outcome.warnings)),
     }
 
@@ -114,58 +112,69 @@ def overview(rows: Sequence[dict[str, str]]) -> str:
     folder = max(shared.rfind("/"), shared.rfind("\\")) + 1
     rows = [{**row, "File": row["File"][folder:]} for row in rows]
     note = (
-        "One linear record in twenty gets a robust p of 0.05 or less by chance. Every measure "
-        "depends on length: to compare records, cut them alike with --beats, or use nlcorr compare."
+        "With no clustering at all, one record in twenty gets a p of 0.05 or less by chance. Most "
+        "measures depend on length: to compare records, cut them alike with the option “Beats”."
     )
     body = table(header, ([row.get(heading, "-") for heading in header] for row in rows))
     return f'<div class="overview">{tag("h2", "Overview")}{body}{tag("p", note, "small")}</div>\n'
 
 
-def section(name: str, outcome: Analysis | str) -> str:
+def section(name: str, outcome: Analysis | str, *, details: bool = True) -> str:
     """Return the part of the page on one record, or on why it could not be analysed."""
     if isinstance(outcome, str):
-        parts = [tag("h2", name), tag("p", f"Not analysed: {outcome}", "warning")]
+        parts = [tag("h2", name), tag("p", f"Not analysed: {without_flags(outcome)}", "warning")]
     else:
         with mpl.rc_context():
-            parts = _findings(outcome)
+            parts = _opening(outcome) + _details(outcome) if details else _opening(outcome)
     return "<section>\n" + "\n".join(parts) + "\n</section>\n"
 
 
-def _findings(result: Analysis) -> list[str]:
-    parts = [
+def without_flags(text: str) -> str:
+    """Call the command line's options by the names that they have in the site's form."""
+    flag = r"(?<![\w-])--([a-z][a-z-]*)"
+    return re.sub(flag, lambda found: f"“{found[1].replace('-', ' ').capitalize()}”", text)
+
+
+def _opening(result: Analysis) -> list[str]:
+    return [
         tag("h2", result.source),
-        tag("p", result.verdict, "verdict"),
-        *(tag("p", f"Warning: {text}", "warning") for text in result.warnings),
-        *_causes(result),
-        tag("h3", "The record"),
-        tag("p", " ".join([result.cleaning, *result.assumptions])),
+        figure(trace(result)),
+        tag("p", result.quality, "quality"),
+        tag("p", result.headline, "verdict"),
+        *(tag("p", f"Warning: {without_flags(text)}", "warning") for text in result.warnings),
     ]
-    record, *curves = pictures(result)
+
+
+def _details(result: Analysis) -> list[str]:
+    parts = [tag("h3", "What the tests found"), *(tag("p", p) for p in verdict.grounds(result))]
+    causes = "".join(
+        tag("dt", result.cause_names[cause].capitalize())
+        + tag("dd", without_flags(f"{said['evidence']} {said['remedy']}"))
+        for cause, said in result.evidence.items()
+    )
+    if causes:
+        parts += [tag("h3", "What else the record shows"), f"<dl>{causes}</dl>"]
     parts += [
-        figure(record),
+        tag("h3", "Reading and cleaning"),
+        tag("p", " ".join([result.cleaning, *result.assumptions])),
         tag("h3", "The measures"),
         table(("Measure", "Value", "Remark"), result.rows()),
         tag("p", KEY, "small"),
-        *map(figure, curves),
+        *map(figure, curves(result)),
     ]
     if result.heartbeat:
-        parts.append(tag("h3", "Beside the book's cohorts"))
-        compared = context(result)
-        if isinstance(compared, str):
-            parts.append(tag("p", compared))
+        found = context(result)
+        if isinstance(found, str):
+            body = tag("p", found)
         else:
-            picture, credits = compared
-            parts += [figure(picture), tag("p", credits, "small")]
+            body = figure(found[0]) + tag("p", found[1], "small")
+        parts.append(_folded("Beside the records that the book studies", body))
     settings = ", ".join(f"{key} = {value}" for key, value in result.measures.attrs.items())
-    return [*parts, tag("h3", "Settings"), tag("p", settings, "small")]
+    return [*parts, _folded("Settings", tag("p", settings, "small"))]
 
 
-def _causes(result: Analysis) -> list[str]:
-    items = "".join(
-        tag("dt", cause.capitalize()) + tag("dd", f"{said['evidence']} {said['remedy']}")
-        for cause, said in result.evidence.items()
-    )
-    return [tag("h3", "Dull causes that this record shows"), f"<dl>{items}</dl>"] if items else []
+def _folded(title: str, body: str) -> str:
+    return f"<details>{tag('summary', title)}{body}</details>"
 
 
 def tag(name: str, text: str, style: str = "") -> str:

@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 from matplotlib.figure import Figure
 
-from nlcorr.analysis.findings import Analysis
+from nlcorr.analysis.findings import FASTEST_HUMAN, Analysis
 from nlcorr.analysis.measures import FIT_RANGES, PARTS, complete_runs
-from nlcorr.display.plots.curves import plot_curves, plot_fluctuation, plot_null
+from nlcorr.display.plots.curves import plot_curves, plot_fluctuation
 from nlcorr.display.plots.series import plot_record
 from nlcorr.display.style import BLACK, COLORS, GREY, subplots
 from nlcorr.methods.fluctuations.scaling import uncorrelated_fluctuation
@@ -17,7 +16,15 @@ from nlcorr.studies.context import COHORTS, LENGTHS, measure_opening
 from nlcorr.studies.results import load_results
 
 _GROUPS = ("young", "old", "healthy", "heart failure")
-_GROUP_LABELS = ("young, resting", "old, resting", "healthy, Holter", "heart failure")
+_GROUP_LABELS = ("young, resting", "old, resting", "healthy, all day", "heart failure, all day")
+_TESTS = {  # The label of each test's curve, and its part of the caption.
+    "clustering": (
+        "Correlation of surprises",
+        "Clustering is how well the size of one surprise (what a linear forecast misses) predicts "
+        "that of another, averaged from 3 to 10 apart.",
+    ),
+    "irreversibility": ("Excess of falls", "Irreversibility is the excess of falls over rises."),
+}
 
 
 class Picture(NamedTuple):
@@ -28,61 +35,49 @@ class Picture(NamedTuple):
     alt: str
 
 
-def pictures(result: Analysis) -> list[Picture]:
-    """Draw the record, and then the curves behind each measure that was taken."""
-    drawn = [_record(result)]
-    if "delta_c" in result.measures:
-        drawn.append(_index(result))
-    if "fluctuation" in result.measures:
-        drawn.append(_fluctuation(result))
-    return drawn
-
-
-def _record(result: Analysis) -> Picture:
+def trace(result: Analysis) -> Picture:
+    """Draw the record itself."""
     figure, ax = subplots(height=2.6)
+    record = result.record
     if not result.heartbeat:
-        plot_record(result.record["value"], ax=ax)
-        ax.lines[0].set_xdata(
-            result.record["time"].values
-        )  # Rows as --start and --stop count them.
-        ax.relim()
-        ax.set(xlabel="Position", ylabel="Log of value" if result.measures.log else "Value")
-        return Picture(figure, "The series that was measured.", "The series against position.")
-    plot_record(result.record, ax=ax)
-    return Picture(
-        figure,
-        "The intervals between beats. Crosses mark any that were removed; those far off the scale "
-        "are drawn at its edge.",
-        "RR intervals against time, with removed intervals marked by crosses.",
-    )
+        dated = "date" in record  # Otherwise by rows, as the options start and stop count them.
+        ax.plot(record["date" if dated else "time"], record["value"], lw=0.6)
+        ax.set(xlabel="Date" if dated else "Position")
+        ax.set(ylabel="Log of value" if result.measures.log else "Value")
+        return Picture(figure, "The series that was measured.", "The series against time.")
+    plot_record(record, ax=ax)
+    caption = "The time between beats (RR interval). Lower is faster: 0.5 s is 120 beats a minute."
+    if result.counts["n_removed"]:
+        caption += " Crosses mark removed intervals; any far off the scale are drawn at its edge."
+    return Picture(figure, caption, "RR intervals against time, with crosses for any removed.")
 
 
-def _index(result: Analysis) -> Picture:
+def curves(result: Analysis) -> list[Picture]:
+    """Draw the curves behind each measure that was taken."""
+    needs = {"delta_c": _by_lag, "fluctuation": _fluctuation}
+    return [draw(result) for name, draw in needs.items() if name in result.measures]
+
+
+def _by_lag(result: Analysis) -> Picture:
     found = result.measures
-    figure, axes = subplots(1, 1 + ("null" in found), height=3, squeeze=False)
-    ax, right = axes[0, 0], axes[0, -1]
-    curves = {"measured": found["magnitude_acf"], "if linear": found["linear_magnitude_acf"]}
-    plot_curves(curves, ax=ax, color=[COLORS["magnitude"], COLORS["theory"]])
-    ax.set(xlabel="Lag (beats)" if result.heartbeat else "Lag (values)")
-    ax.set(ylabel="Autocorrelation", title="Sizes of the changes")
-    caption = (
-        "How strongly the size of one change predicts the size of a later one, and what a linear "
-        "Gaussian process would give. Δ is the sum of the squared differences."
+    tests = [name for name in _TESTS if f"{name}_curve" in found]
+    figure, (axes,) = subplots(1, len(tests) + 1, height=2.6, squeeze=False)
+    for ax, name in zip(axes, tests, strict=False):
+        curve = found[f"{name}_curve"].rename({f"{name}_lag": "lag"})
+        if name == "clustering":  # The test leaves out the first two lags, which are unreliable.
+            curve = curve.sel(lag=slice(3, None))
+        plot_curves(curve, ax=ax).set(title=name.capitalize(), ylabel=_TESTS[name][0])
+    sizes = {"measured": found["magnitude_acf"], "if linear": found["linear_magnitude_acf"]}
+    plot_curves(sizes, ax=axes[-1], color=[COLORS["magnitude"], COLORS["theory"]])
+    axes[-1].set(title="Index Δ", ylabel="Correlation of sizes")
+    for ax in axes:
+        ax.set(xlabel="Beats apart" if result.heartbeat else "Values apart")
+    index = (
+        "The index Δ (Delta) sums the squared gaps between how well the size of one change "
+        "predicts a later one, and how well it would in linear Gaussian noise."
     )
-    if "robust_null" in found:
-        test = {name: found[f"robust_{name}"] for name in ("statistic", "p_value", "null")}
-        plot_null(xr.Dataset(test), ax=right).set(xlabel="Clustering", title="Robust test")
-        caption += (
-            " On the right, the clustering that is left once the dull causes are allowed for, "
-            "beside its values in linear surrogates of the same data."
-        )
-    elif "null" in found:
-        plot_null(found[["delta", "p_value", "null"]], log=True, ax=right).set(title="Plain test")
-        caption += (
-            " On the right, Δ beside its values in linear surrogates of the same data. This test "
-            "makes no allowance for the dull causes."
-        )
-    return Picture(figure, caption, "Measured and linear autocorrelation of magnitudes by lag.")
+    caption = " ".join([*(_TESTS[name][1] for name in tests), index])
+    return Picture(figure, caption, "The curves behind the tests, against the distance in time.")
 
 
 def _fluctuation(result: Analysis) -> Picture:
@@ -103,8 +98,9 @@ def _fluctuation(result: Analysis) -> Picture:
     ranges = ", ".join(f"{low}-{high}" for low, high in spans)
     return Picture(
         figure,
-        "Fluctuation of the summed magnitudes and signs, divided by n to the power 1.5, with the "
-        f"exponents over scales {ranges}. Uncorrelated changes would follow the dotted curve.",
+        "How far the running sums of the changes' sizes (magnitude) and directions (sign) wander "
+        f"in n steps, with the exponents fitted over {ranges} steps. Uncorrelated changes would "
+        "follow the dotted curve.",
         "Fluctuation functions of magnitude and sign against scale, with fitted lines.",
     )
 
@@ -112,6 +108,11 @@ def _fluctuation(result: Analysis) -> Picture:
 def context(result: Analysis) -> tuple[Picture, str] | str:
     """Draw the record among the cohorts at equal length and credit them, or say why not."""
     rr = result.record["rr"].values
+    if result.exercise or 60 / np.nanmedian(rr) > FASTEST_HUMAN:
+        return (
+            "Those are of people at rest or on an ordinary day. This heart beats much faster, "
+            "which moves every measure, so a comparison would mislead."
+        )
     length = max((n for n in LENGTHS if n <= complete_runs(rr, 2)), default=None)
     if length is None:
         return f"The comparison needs {LENGTHS[0] + 1} beats."
@@ -151,8 +152,7 @@ def context(result: Analysis) -> tuple[Picture, str] | str:
         f"Each dot is one record. Every measure depends on length, so this record and theirs are "
         f"all cut to their first {length:,} beat-to-beat changes, and the line can differ from the "
         "table. The groups overlap, and differ in age, posture and recorder as well as in health: "
-        "where the line falls says nothing about anyone's heart. A Holter record is a day of "
-        "ordinary life."
+        "where the line falls says nothing about anyone's heart."
     )
     info = cohort_info().loc[[c for c in COHORTS if (stored["cohort"] == c).any()]]
     own_credit, _, shared = info["credit"].str.rpartition("; ").values.T

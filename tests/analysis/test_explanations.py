@@ -1,6 +1,7 @@
-"""The verdict rests on the robust test, names the causes, and gives advice that works."""
+"""The verdict rests on the clustering test, names the causes, and gives advice that works."""
 
 import json
+import re
 import warnings
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 
 import nlcorr
 from nlcorr import InputError, ReliabilityWarning
+from nlcorr.display.report import html_report
+from nlcorr.display.report_figures import context
 
 
 def analyze(data, **options):
@@ -20,22 +23,107 @@ def plain(n):
     return 0.8 + 0.02 * nlcorr.ar1(n, 0.8, rng=0).values
 
 
-def test_the_verdict_follows_the_robust_test_and_not_the_plain_one():
+def test_the_verdict_follows_the_clustering_test_and_not_the_plain_one():
     dull = analyze(nlcorr.simulate_rr("drift", 2000, strength=0.6, rng=0))
-    assert dull["p_value"] <= 0.05 < dull["robust_p_value"]
-    assert "consistent with" in dull.verdict
-    assert "may come from a drifting spread" in dull.verdict
+    assert dull["p_value"] <= 0.05 < dull["clustering_p_value"]
+    assert dull.headline.startswith("There is no clear sign")
+    assert "also shows: a drifting spread" in dull.verdict
     assert dull.to_dict()["causes"] == ["drift"]
     assert "--start" in dull.to_dict()["evidence"]["drift"]["remedy"]
     real = analyze(nlcorr.simulate_rr("garch", 3000, rng=0))
-    assert "cluster more" in real.verdict
+    assert "come in clusters, and the effect is" in real.headline
     test = nlcorr.robust_test(real.record["rr"], n_surrogates=19, rng=0, nan_policy="omit")
-    assert real["robust_p_value"] == test["p_value"]
+    assert real.to_dict()["measures"]["robust_p_value"] == test["p_value"]
+    assert "robust" not in (str(real) + html_report(real)).lower()
+
+
+@pytest.mark.parametrize(
+    ("strength", "p", "words"),
+    [
+        (0.01, 1e-9, "the effect is weak"),
+        (0.07, 1e-9, "the effect is moderate"),
+        (0.2, 1e-9, "the effect is strong"),
+        (0.004, 0.01, "borderline"),
+        (0.02, 0.04, "borderline"),
+        (0.02, 0.06, "borderline"),
+        (0, 0.5, "no clear sign"),
+        (-0.03, 0.99, "more evenly than chance"),
+    ],
+)
+def test_the_headline_speaks_of_size_and_of_significance(strength, p, words):
+    result = analyze(plain(900), n_surrogates=0)
+    result.measures.update({"clustering": strength, "clustering_p_value": p})
+    result.measures["clustering_low"] = strength - 0.005
+    assert words in result.headline
+
+
+def test_the_arrow_is_named_the_right_way_round():
+    teeth = 0.9 - 0.01 * (np.arange(900) % 7.3) + 0.1 * (plain(900) - 0.8)  # Sudden lengthening.
+    assert "the heart slows in fewer, larger steps" in analyze(teeth, n_surrogates=0).verdict
+    assert "quickens in fewer, larger steps" in analyze(teeth[::-1], n_surrogates=0).verdict
+
+
+def test_changes_that_grow_at_short_intervals_are_not_called_usual():
+    usual = nlcorr.simulate_rr("rate", 2000, rng=0).values
+    found = [analyze(rr, n_surrogates=0).evidence["distortion"] for rr in (usual, 2 - usual)]
+    assert ["when the heart is slow" in one["evidence"] for one in found] == [True, False]
+    assert ["usual" in one["remedy"] for one in found] == [True, False]
+
+
+def test_drift_is_placed_in_time():
+    rr = 0.75 + (plain(1600) - 0.8) * np.where(np.arange(1600) // 200 == 6, 3, 1)
+    # Beat 1,300, at 0.75 s a beat, falls in the seventeenth minute.
+    assert "large around minute 17 " in analyze(rr, n_surrogates=0).evidence["drift"]["evidence"]
+
+
+@pytest.mark.parametrize("name", ["eur_usd", "river", "geomagnetic"])
+def test_other_series_are_not_told_of_beats(name):
+    series = nlcorr.example_series(name)[:7200]
+    result = analyze(series, heartbeat=False, log=name != "geomagnetic", n_surrogates=0)
+    assert not re.search(r"(?i)beat|heart|bpm|clock|ectopy|sigh", str(result))
+    assert (result.record["date"].values == series["date"].values).all()
+    if name == "eur_usd":
+        assert "stormy spells" in result.headline
+        assert re.search(r"around 20\d\d-", result.evidence["drift"]["evidence"])
+
+
+def test_a_random_walk_has_no_stormy_spells():
+    walk = np.random.default_rng(0).normal(size=4000).cumsum()
+    result = analyze(walk, heartbeat=False, n_surrogates=0)
+    assert "slow_clustering" in result.measures
+    assert "stormy" not in result.headline
+
+
+def test_a_runner_with_a_loose_strap_is_told_so(devices):
+    result = analyze(devices / "garmin.FIT", n_surrogates=0)
+    assert result["rmssd"] < 10
+    page = html_report(result)
+    for text in (" ".join(str(result).split()), page):
+        order = [text.index(words) for words in ("exercise", "poor contact", "clusters", "RMSSD")]
+        assert order == sorted(order)
+        assert "premature" not in text
+    assert page.index("<img") < page.index("poor contact")
+    assert isinstance(context(result), str)
+
+
+def test_only_a_fast_human_heart_is_called_exercise():
+    rest, run = plain(600), plain(600) / 2
+    records = (rest, run, np.append(rest, run[:200]))
+    assert [analyze(rr, n_surrogates=0).exercise for rr in records] == [False, True, True]
+    mouse = analyze(rest / 8, rr_range=(0.05, 0.3), n_surrogates=0)
+    assert not mouse.exercise
+    assert isinstance(context(mouse), str)
 
 
 def test_a_short_record_cannot_tell_and_every_heart_gets_the_caution():
     verdict = analyze(plain(300)).verdict
-    for words in ("cannot tell", "there are 300", "atrial fibrillation", "pacemaker", "optical"):
+    for words in (
+        "cannot tell",
+        "800 beats and has 300",
+        "atrial fibrillation",
+        "pacemaker",
+        "optical",
+    ):
         assert words in verdict
     assert "pacemaker" not in analyze(plain(300), heartbeat=False).verdict
 
@@ -43,8 +131,8 @@ def test_a_short_record_cannot_tell_and_every_heart_gets_the_caution():
 def test_a_smaller_tolerance_removes_mild_premature_beats_as_advised():
     rr = nlcorr.simulate_rr("ectopy", 1000, strength=0.02, rng=0)
     before, after = analyze(rr), analyze(rr, tolerance=0.1)
-    assert "--tolerance, such as 0.1" in before.evidence["ectopy"]["remedy"]
-    assert "premature beats" in before.verdict
+    assert "--tolerance, such as to 0.1" in before.evidence["ectopy"]["remedy"]
+    assert "Premature beats" in str(before)
     assert after["delta"] < before["delta"] / 3
 
 
@@ -62,7 +150,7 @@ def test_deep_breathing_is_kept_by_the_tolerance_that_is_advised():
     rr = plain(400) + 0.5 + 0.22 * np.sin(2 * np.pi * np.arange(400) / 4.1)
     (warning,) = analyze(rr).warnings
     assert "deep breathing" in warning
-    assert "--tolerance, such as 0.4" in warning
+    assert "--tolerance, such as to 0.4" in warning
     assert analyze(rr, tolerance=0.4).counts["n_removed"] == 0
 
 
@@ -80,14 +168,16 @@ def test_hard_inputs(hard_inputs, name, cause, words):
     result = analyze(hard_inputs / f"verdict-{name}.txt")
     assert cause in result.causes
     assert words in " ".join(result.warnings)
-    assert "cluster more" not in result.verdict
+    assert "the effect is" not in result.headline
 
 
 def test_a_fast_heart_is_refused_with_the_option_that_reads_it():
     mouse = np.append(plain(400) * 140, 300)
-    with pytest.raises(InputError, match=r"400 of 401 intervals lie outside 0.25-2 s.*--range"):
+    with pytest.raises(
+        InputError, match=r"400 of 401 intervals lie outside 0.25-2 s.*set rr_range"
+    ):
         analyze(mouse, unit="ms")
-    with pytest.raises(InputError, match="400 of 400.*--range"):
+    with pytest.raises(InputError, match="400 of 400.*set rr_range"):
         analyze(mouse[:-1], unit="ms")
     assert analyze(mouse, rr_range=(0.05, 0.3))["mean_hr"] == pytest.approx(60 / 0.112, rel=0.01)
 
@@ -113,7 +203,7 @@ def test_ordinary_measures_are_for_heartbeats_alone():
 def test_intervals_depend_neither_on_the_unit_nor_on_the_tests():
     first = analyze(plain(600), intervals=True).intervals
     second = analyze(1000 * plain(600), intervals=True, n_surrogates=0).intervals
-    assert len(first) == 8
+    assert len(first) == 9
     np.testing.assert_allclose(list(first.values()), list(second.values()))
 
 

@@ -1,5 +1,6 @@
 """analyze agrees with the estimators that it calls, and says what it could not do."""
 
+import csv
 import io
 
 import numpy as np
@@ -8,6 +9,7 @@ import xarray as xr
 
 import nlcorr
 from nlcorr import InputError, ReliabilityWarning, analyze
+from nlcorr.analysis import export
 from nlcorr.analysis.measures import EXPONENTS
 from nlcorr.studies import context, load_results
 
@@ -62,12 +64,24 @@ def test_repeatable_by_default():
 def test_verdicts_on_known_processes():
     rng = np.random.default_rng(0)
     noise = rng.normal(size=2000)
-    options = {"heartbeat": False, "increments": False, "n_surrogates": 39}
-    assert "consistent with" in analyze(noise, **options).verdict
-    assert (
-        "cluster more" in analyze(noise * np.repeat(rng.lognormal(size=40), 50), **options).verdict
-    )
-    assert "No test" in quick(heartbeat(200)).verdict
+    options = {"heartbeat": False, "increments": False}
+    assert "no clear sign" in quick(noise, **options).verdict
+    stormy = noise * np.repeat(rng.lognormal(sigma=0.5, size=100), 20)
+    assert "come in clusters, and" in quick(stormy, **options).verdict
+    assert "cannot tell" in quick(heartbeat(200)).verdict
+
+
+def test_the_tests_that_need_no_surrogates_are_those_of_the_package():
+    result = analyze(nlcorr.example_rr(), stop=900, n_surrogates=0)
+    (row,) = csv.DictReader(io.StringIO(export.csv_text([export.entry("hour", result)])))
+    for name, test, size in (
+        ("clustering", nlcorr.clustering_test, "strength"),
+        ("irreversibility", nlcorr.irreversibility_test, "statistic"),
+    ):
+        expected = test(result.record["rr"], nan_policy="omit")
+        assert float(row[name]) == result[name] == expected[size]
+        for part in ("low", "high", "p_value"):
+            assert float(row[f"{name}_{part}"]) == expected[part]
 
 
 def test_uncorrelated_changes_give_the_exponents_that_are_shown_beside_them():
@@ -83,7 +97,7 @@ def test_prices_and_their_returns_agree():
     returns = np.random.default_rng(0).normal(0, 0.01, 600)
     prices = quick(50 * np.exp(np.append(0, returns.cumsum())), heartbeat=False, log=True)
     changes = quick(returns, heartbeat=False, increments=False)
-    for name in ("delta", "magnitude_alpha_middle", "sign_alpha_short"):
+    for name in ("delta", "magnitude_alpha_middle", "sign_alpha_short", "irreversibility"):
         assert prices[name] == pytest.approx(changes[name])
     assert prices.counts["n_removed"] == 0
 
@@ -117,7 +131,7 @@ def test_no_increment_spans_a_gap():
 
 def test_counts_cover_the_time_range_only():
     rr = heartbeat(1000)
-    rr[[10, 500]] = 1.5, 3.0
+    rr[[10, 500]] = 1.1, 0.2
     ends = rr.cumsum()
     result = quick(rr, start=300, stop=600)
     assert result.counts["n_read"] == np.sum((ends > 300) & (ends <= 600))

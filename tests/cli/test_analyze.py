@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -173,6 +174,7 @@ def test_range_missing_and_beats_reach_the_analysis(run):
     code, _, err = run("mouse.txt", "--unit", "ms")
     assert code == 1
     assert "599 of 600 intervals lie outside 0.25-2 s" in err
+    assert "set --range" in err
     _, out, _ = run(
         *["mouse.txt", "--range", "0.05", "0.3", "--missing", "999", "--beats", "400", "--csv"]
     )
@@ -185,6 +187,8 @@ def test_a_report_of_many_files_has_an_overview_and_the_causes(run, tmp_path):
     np.savetxt("early.txt", nlcorr.simulate_rr("ectopy", 120, strength=0.05, rng=0))
     run("early.txt", "empty.txt", "--report", "out.html")
     overview, sections = (tmp_path / "out.html").read_text(encoding="utf-8").split("<section>", 1)
-    for cell in ("<th>early.txt</th>", "<td>ectopy</td>", "<td>not analysed</td>"):
+    for cell in ("<th>early.txt</th>", "<td>premature beats</td>", "<td>not analysed</td>"):
         assert cell in overview
     assert "beats look premature" in sections
+    assert "“Tolerance”" in sections
+    assert not re.search(r"--[a-z]", overview + sections)

@@ -3,6 +3,7 @@ const python = new Python("analysis");
 const byId = (id) => document.getElementById(id);
 const records = [];
 let documents;
+let frame; // The report's text before and after its sections.
 let serial = 0;
 
 // The report keeps its own style sheet, inside a shadow root; the card around it has the heading.
@@ -11,7 +12,7 @@ const overview = byId("py-overview").attachShadow({ mode: "open" });
 
 /** Show a part of the report. Python has escaped whatever came from a file. */
 function showReport(root, html) {
-  const page = new DOMParser().parseFromString(documents.frame.join(html), "text/html");
+  const page = new DOMParser().parseFromString(frame.join(html), "text/html");
   const parts = page.querySelectorAll("main > :not(h1)");
   root.replaceChildren(page.querySelector("style"), make("style", {}, REPORT_STYLE), ...parts);
   for (const table of root.querySelectorAll(".table")) table.tabIndex = 0;
@@ -24,7 +25,7 @@ class Recording {
     this.name = files[0]?.name ?? "The sample: an hour of a healthy heartbeat";
     this.element = byId("py-record").content.firstElementChild.cloneNode(true);
     const part = (selector) => this.element.querySelector(selector);
-    Object.assign(this, { form: part("form"), message: part(".py-message"), urgent: part(".py-urgent"), more: part("details") });
+    Object.assign(this, { form: part("form"), message: part(".py-message"), urgent: part(".py-urgent"), more: part("details"), note: part(".py-note") });
     this.fields = [...this.form.querySelectorAll("label")];
     this.report = part(".py-report").attachShadow({ mode: "open" });
     this.form.setAttribute("aria-label", `Options for record ${(serial += 1)}`);
@@ -54,17 +55,22 @@ class Recording {
     this.busy = true;
     this.element.setAttribute("aria-busy", "true");
     this.tell("Waiting for Python…");
-    const error = await python.schedule(() => this.measure());
+    // Two jobs, so that every file of a batch shows its opening before any slow measure is taken.
+    const error = await python.schedule(() => this.open());
     if (error) this.tell(error.message, "Not analysed");
+    const late = !error && this.request && (await python.schedule(() => this.fillIn()));
+    if (late) this.note.textContent = `The details are missing. ${late.message}`;
     this.element.removeAttribute("aria-busy");
     this.busy = false;
   }
 
-  async measure() {
+  /** Show the trace, the quality and the verdict, or why there are none. */
+  async open() {
+    this.request = null;
     await python.start();
     if (!records.includes(this)) return;
     python.say(`Analysing: ${this.name}`);
-    this.tell("Analysing. An hour of heartbeats takes seconds; a day or more can take minutes.");
+    this.tell("Analysing…");
     let files;
     try {
       files = await Promise.all(this.files.map(async (f) => [f.name, new Uint8Array(await f.arrayBuffer())]));
@@ -72,11 +78,29 @@ class Recording {
       python.say(`Not analysed: ${this.name}`);
       return this.tell("The browser could not open it. Is it a folder, or has it changed or moved?", "Not analysed");
     }
-    this.result = await python.call("measure", { files, flags: this.flags() });
-    if (!records.includes(this)) return python.say("Removed.");
+    const request = { files, flags: this.flags() };
+    const result = await python.call("measure", { ...request, quick: true });
+    if (result.refusal) return this.finish(result);
+    this.request = request;
+    // No download may hold the numbers of the options before.
+    this.result = null;
+    byId("py-downloads").hidden = true;
+    this.show(result);
+    this.note.textContent = "The details are on their way: seconds for an hour of heartbeats, minutes for a day.";
+  }
+
+  async fillIn() {
+    if (!records.includes(this)) return gather().then(() => python.say("Removed."));
+    python.say(`Measuring: ${this.name}`);
+    await this.finish(await python.call("measure", this.request));
+  }
+
+  async finish(result) {
+    this.result = result;
+    this.show(result);
     await gather();
-    this.show(this.result);
-    python.say(`${this.result.refusal ? "Not analysed" : "Done"}: ${this.name}`);
+    if (!records.includes(this)) return python.say("Removed.");
+    python.say(`${result.refusal ? "Not analysed" : "Done"}: ${this.name}`);
   }
 
   tell(text, title) {
@@ -84,7 +108,10 @@ class Recording {
     this.message.replaceChildren(title ? make("div", { className: "py-error" }, make("strong", {}, title), words) : words);
   }
 
-  show({ refusal, section, options }) {
+  show(result) {
+    const { refusal, section, options } = result;
+    frame = result.frame;
+    this.note.textContent = "";
     this.message.replaceChildren();
     this.report.replaceChildren();
     if (refusal) this.tell(refusal, "Not analysed");
@@ -123,7 +150,7 @@ async function gather() {
   const results = records.map((record) => record.result).filter(Boolean);
   if (!results.length) return;
   documents = await python.call("documents", { summaries: results.map((result) => result.summary) });
-  documents.html = documents.frame.join(documents.overview + results.map((result) => result.section).join(""));
+  documents.html = frame.join(documents.overview + results.map((result) => result.section).join(""));
   showReport(overview, documents.overview);
   byId("py-downloads").hidden = false;
 }

@@ -19,7 +19,7 @@ from nlcorr.methods.signals.transforms import increments_of, normal_scores
 CAUSES = ("drift", "distortion", "clock", "ectopy", "rhythm")
 MIN_CHANGES = 96  # Two for each batch.
 
-_STRETCHES, _BATCHES = 8, 6
+STRETCHES, _BATCHES = 8, 6
 _RANGE_99 = 5.39  # The 99% point of the studentised range of 8 means, with 40 degrees of freedom.
 _T_99 = 2.69  # The two-sided 99% point of Student's t, with 47.
 _WILDEST = 0.98  # Sizes are capped at this quantile, so that a few cannot decide an average.
@@ -164,10 +164,10 @@ def _means(values: Floats, count: int) -> Floats:
 
 def _drift(sizes: Floats, levels: Floats) -> Check:
     """Compare eighths of the record, and learn what chance gives from sixths of each eighth."""
-    batches = _means(sizes, _STRETCHES * _BATCHES).reshape(_STRETCHES, _BATCHES)
+    batches = _means(sizes, STRETCHES * _BATCHES).reshape(STRETCHES, _BATCHES)
     spread = np.maximum(batches.mean(axis=1), 1e-3 * sizes.mean())
     error = np.sqrt(np.mean(batches.var(axis=1, ddof=1) / spread**2) / _BATCHES)
-    level = _means(levels, _STRETCHES)
+    level = _means(levels, STRETCHES)
     facts = {
         "quietest": spread.argmin() + 1,
         "loudest": spread.argmax() + 1,
@@ -180,7 +180,7 @@ def _drift(sizes: Floats, levels: Floats) -> Check:
 def _distortion(sizes: Floats, levels: Floats) -> Check:
     """Regress size on level. In a Gaussian series a pair's sum and difference are independent."""
     products = _means(
-        (sizes / sizes.mean() - 1) * normal_scores(merge_ties(levels)), _STRETCHES * _BATCHES
+        (sizes / sizes.mean() - 1) * normal_scores(merge_ties(levels)), STRETCHES * _BATCHES
     )
     slope, error = products.mean(), products.std(ddof=1) / np.sqrt(products.size)
     threshold = max(np.exp(2 * _T_99 * error), _LEAST_DISTORTION)

@@ -106,7 +106,7 @@ def test_a_refusal_offers_the_option_that_settles_it(page, reader, desktop, tmp_
     path = tmp_path / "two.csv"
     np.savetxt(path, np.c_[RR, RR[::-1]], fmt="%d", delimiter=",")
     choose(reader, path)
-    expect(page.locator(".py-message")).to_contain_text("set column")
+    expect(page.locator(".py-message")).to_contain_text("“Column”")
     expect(page.get_by_label("Seed")).to_be_hidden()
     page.get_by_label("Column").fill("2")
     page.get_by_label("Column").press("Enter")
@@ -116,9 +116,10 @@ def test_a_refusal_offers_the_option_that_settles_it(page, reader, desktop, tmp_
     page.evaluate(DROP, ["prices.txt", "\n".join(map(str, RR - 800))])
     reader.wait()
     prices = page.locator(".py-record").last
-    expect(prices.locator(".py-message")).to_contain_text("--series")
+    expect(prices.locator(".py-message")).to_contain_text("“Series”")
+    expect(page.locator("article.bd-article")).not_to_contain_text("--")
     assert reader.faults_on_a_phone_and_in_the_dark() == []
-    prices.get_by_label("Not a heartbeat").check()
+    prices.get_by_label("not heartbeats").check()
     prices.get_by_role("button", name="Analyse again").click()
     reader.wait()
     expect(prices.locator(".verdict")).to_be_visible()
@@ -137,6 +138,29 @@ def test_the_sample_and_a_time_range(page, reader):
     page.get_by_label("Stop").press("Enter")
     reader.wait()
     assert json.loads(download(page, "JSON"))["results"][0]["settings"]["stop"] == 300
+
+
+def test_every_file_shows_its_opening_before_any_shows_its_details(page, reader):
+    page.evaluate(
+        """() => {
+            window.shown = [];
+            const show = (window.plainShow = Recording.prototype.show);
+            Recording.prototype.show = function (result) {
+                show.call(this, result);
+                const has = (selector) => this.report.querySelector(selector);
+                shown.push([this.name, !!has("img"), !!has("table"), has(".verdict").textContent]);
+            };
+        }"""
+    )
+    for name in ("a.txt", "b.txt"):
+        page.evaluate(DROP, [name, "\n".join(map(str, RR))])
+    reader.wait()
+    shown = page.evaluate("Recording.prototype.show = plainShow; shown")
+    assert [step[:3] for step in shown] == [
+        [name, True, details] for details in (False, True) for name in ("a.txt", "b.txt")
+    ]
+    assert len({step[3] for step in shown}) == 1
+    expect(page.locator(".py-note").first).to_be_empty()
 
 
 def test_names_and_contents_stay_text(page, reader):
