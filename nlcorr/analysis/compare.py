@@ -21,6 +21,7 @@ from nlcorr.analysis.compare_design import Doubt, some
 from nlcorr.analysis.compare_result import LATER_MEASURES, MEASURES, Comparison
 from nlcorr.analysis.sheet import Row, read_covariates, read_sheet, seconds
 from nlcorr.analysis.single import analyze, cleaned_record
+from nlcorr.analysis.text import with_flags
 from nlcorr.errors import InputError, ReliabilityWarning
 from nlcorr.methods.common.checks import number_between, one_of, whole_number
 from nlcorr.methods.common.progress import progress_bar
@@ -162,7 +163,11 @@ def compare(
     for name in table["measure"].values.tolist():
         if count := sum(group[name].isna().sum() for group in people.values()):
             text = f"{name} is missing for {count} of the subjects, who may differ from the rest."
-            doubts.append(("missing", f"{text} The first reason: {reasons[name]}"))
+            text += f" The first reason: {reasons[name]}"
+            if name in apart:  # Nobody asked for it, and it casts no doubt on the others.
+                notes.append(text)
+            else:
+                doubts.append(("missing", text))
     for prefix in ("", "adjusted_"):
         table[f"{prefix}p_corrected"] = statistics.corrected(table[f"{prefix}p_value"], apart)
     doubts = list(dict.fromkeys(doubts))
@@ -216,14 +221,12 @@ def _each(
             try:
                 step(recording, option)
             except InputError as error:
-                source = recording.row.data
-                recording.error = str(error).removeprefix(f"{source}: ")
+                recording.error = with_flags(error).removeprefix(f"{recording.row.data}: ")
             except OSError as error:
                 recording.error = f"{error.strerror or error}."
         for one in caught:
-            if issubclass(one.category, ReliabilityWarning):
-                text = str(one.message).replace("--start and --stop", "the sheet's start and stop")
-                recording.doubts[text] = "record"
+            if isinstance(one.message, ReliabilityWarning):
+                recording.doubts[one.message.worded({"stop": "stop, in the sheet"})] = "record"
             else:
                 warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
 
@@ -313,7 +316,9 @@ def _subjects(
         return tables
     states = Counter(subject for table in tables.values() for subject in table.index)
     if lacking := sorted(subject for subject in states if states[subject] < len(groups)):
-        doubts.append(("unpaired", f"Left out where they lack a state: {some(lacking)}."))
+        doubts.append(
+            ("unpaired", f"Subjects left out of a pair for lack of a state: {some(lacking)}.")
+        )
     kept = pd.Index([subject for subject in states if states[subject] > 1])
     return {name: table.loc[kept[kept.isin(table.index)]] for name, table in tables.items()}
 

@@ -75,8 +75,8 @@ def imbalances(
         if _extrapolates(a[name], b[name], paired):
             text = (
                 f"Adjusting for {name} is an extrapolation: its mean is {both(name, '{:.3g}')}, "
-                "and few or no subjects bridge that gap. The adjusted differences rest on a "
-                "straight line continued beyond the data."
+                "and it follows the group so closely that no adjustment can be trusted to tell "
+                "their effects apart."
             )
             yield "covariate", text
         limit = {"age": 10, "sex": 0, "gender": 0}.get(name.split(" ")[0].casefold(), np.inf)

@@ -19,7 +19,7 @@ from nlcorr.methods.ordinary import ORDINARY
 FORMAT_VERSION = 1
 """Of the JSON and CSV output. It rises when a field is renamed, removed or changes meaning."""
 
-LATER_MEASURES: dict[str, str] = {}
+LATER_MEASURES = {"clustering": "Clustering", "irreversibility": "Irreversibility"}
 """Those that must not move the corrected p-values of the others; see the notes of ``compare``."""
 
 MEASURES = {
@@ -119,9 +119,15 @@ class Comparison:
         text += f" The first {self.beats:,} clean beats of each of {count} records are measured."
         if count > sizes.total():
             text += " A subject's records in one group are averaged."
-        if covariates := ", ".join(self.table.attrs["covariates"]):
-            text += f" The adjusted differences allow for {covariates}."
+        if self.covariates:
+            text += f" The adjusted differences allow for {self.covariates}."
         return text
+
+    @property
+    def covariates(self) -> str:
+        """What the adjusted differences allow for, in words."""
+        names = self.table.attrs["covariates"]
+        return ", ".join("heart rate" if name == "mean_hr" else name for name in names)
 
     @property
     def key(self) -> str:
@@ -133,7 +139,7 @@ class Comparison:
             else "d is the difference over the pooled SD, and AUC the chance that someone in the "
             "first group has a higher value than someone in the second"
         )
-        text = f"{words}. Brackets hold 95% intervals, each on its own. "
+        text = f"{words}. Brackets hold 95% intervals, which are not corrected. "
         text += f"p: {self.table.attrs['test']}-test"
         if (count := self.table["p_value"].size) > 1:
             text += f", corrected for {count} tests by Holm's method"
@@ -160,7 +166,7 @@ class Comparison:
                 text += _against_ordinary(table, clear.index)
         if table["adjusted"].notna().any():
             left = _findings(table[table["adjusted_p_corrected"] <= LEVEL], "adjusted")
-            text += f" At equal {', '.join(self.table.attrs['covariates'])}"
+            text += f" At equal {self.covariates}"
             if "covariate" in dict(self.doubts):
                 text += " (an extrapolation)"
             text += f", these differ: {left}." if left else ", none differs beyond chance."

@@ -10,7 +10,7 @@ from nlcorr.analysis.compare import FEWEST_BEATS, compare
 from nlcorr.analysis.compare_result import FORMAT_VERSION, LATER_MEASURES, MEASURES, Comparison
 from nlcorr.analysis.compare_statistics import FIELDS
 from nlcorr.analysis.export import csv_line
-from nlcorr.analysis.text import printable
+from nlcorr.analysis.text import printable, with_flags
 from nlcorr.cli.analyze import CLEANING, READING, add_reading_options, check_reading, page_path
 from nlcorr.errors import InputError, ReliabilityWarning
 
@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
         with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
             result = compare(args.table, progress=not args.quiet, **options)
     except InputError as error:
-        raise InputError(printable(str(error))) from None
+        raise InputError(printable(with_flags(error))) from None
     if args.json:
         print(json.dumps(result.to_dict() | {"nlcorr": __version__}, indent=2, allow_nan=False))
     elif args.csv:

@@ -13,6 +13,14 @@ from nlcorr.display.plots.subjects import plot_effects, plot_groups, plot_paired
 from nlcorr.display.report_figures import Picture
 from nlcorr.display.style import figure_of, subplots
 
+_MEANINGS = (
+    "Beyond the usual measures: Delta is how far the sizes of beat-to-beat changes depart from "
+    "what their linear correlations predict. Each alpha is the memory in the changes' sizes "
+    "(magnitude) or directions (sign) over so many beats; about 1.5 is none. A lower entropy means "
+    "fewer patterns. Clustering is above 0 if large surprises come together, and irreversibility "
+    "if the heart slows more abruptly than it speeds up."
+)
+
 
 def comparison_report(result: Comparison) -> str:
     """Return the page that ``nlcorr compare --report`` writes.
@@ -33,16 +41,17 @@ def comparison_report(result: Comparison) -> str:
         report.tag("p", result.design),
         *(report.tag("p", f"Warning: {text}", "warning") for text in result.warnings),
         report.tag("p", result.verdict, "verdict"),
-        *(report.tag("h2", "Every subject"), dots),
+        *(report.tag("h2", "Every subject"), dots, report.tag("p", _MEANINGS, "small")),
         *(report.tag("h2", "The differences"), differences, report.tag("p", result.key, "small")),
         *(report.tag("h2", "The effects"), effects, sizes),
     ]
     if adjusted:
-        covariates = ", ".join(result.table.attrs["covariates"])
-        parts += [report.tag("h2", f"At equal {covariates}"), *adjusted]
+        parts += [report.tag("h2", f"At equal {result.covariates}"), *adjusted]
     parts += [report.tag("p", text, "small") for text in result.remarks()]
     parts += [report.tag("h2", "Every record"), _records(result)]
-    return report.page(parts, title=" against ".join(result.groups))
+    return report.page(
+        ['<div class="overview">', *parts, "</div>"], title=" against ".join(result.groups)
+    )
 
 
 def _records(result: Comparison) -> str:
@@ -51,8 +60,7 @@ def _records(result: Comparison) -> str:
         said = [f"Left out: {r['error']}"] if r["error"] else r["warnings"]
         remarks = " ".join([*said, *r.get("assumptions", ())])
         rows.append([r["file"], r["group"], r["subject"], str(r.get("n_available", "-")), remarks])
-    header = ["File", "Group", "Subject", "Clean beats", "Doubts and assumptions"]
-    return f'<div class="overview">{report.table(header, rows)}</div>'
+    return report.table(["File", "Group", "Subject", "Clean beats", "Doubts and assumptions"], rows)
 
 
 def plot_subjects(result: Comparison, measures: list[str] | None = None) -> Figure:
@@ -93,8 +101,7 @@ def _dots(result: Comparison) -> Picture:
     return Picture(
         plot_subjects(result),
         f"Each dot is a subject, and each bar a mean. From the left: {order}.{joined} A star "
-        "marks a corrected p of 0.05 or less. Each alpha is an exponent of detrended fluctuation "
-        "analysis (DFA), over the numbers of beats given.",
+        "marks a corrected p of 0.05 or less.",
         "A panel for each measure, with the subjects of each group as a column of dots.",
     )
 

@@ -1,15 +1,15 @@
 import warnings
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 import xarray as xr
-from scipy import stats
+from scipy import signal, stats
 
 import nlcorr
 from nlcorr import InputError, ReliabilityWarning
-from nlcorr.analysis.compare_statistics import corrected
+from nlcorr.analysis.compare_statistics import corrected, holm
 
 
 def heart(seed, n=300, mean=0.8, sd=0.02):
@@ -64,7 +64,7 @@ def test_pairs_are_matched_by_name_and_a_subjects_records_are_averaged():
     x = sdnn(a)
     expected = stats.ttest_rel([x[:2].mean(), *x[2:5]], sdnn(b)[::-1])
     assert result.paired and result["sdnn"].p_value.item() == pytest.approx(expected.pvalue)
-    assert result.warnings == ["Left out where they lack a state: t."]
+    assert result.warnings == ["Subjects left out of a pair for lack of a state: t."]
     assert "Pairing already allows for sex" in result.notes[0]
 
 
@@ -135,6 +135,34 @@ def test_three_groups_are_corrected_over_all_pairs_and_measures(paired):
     assert last["measures"]["sdnn"]["p_value"] == pytest.approx(tests[2].pvalue)
 
 
+def test_the_later_measures_leave_the_others_corrected_as_they_were():
+    def kicked(seed):  # Sudden rises and slow falls.
+        kicks = np.random.default_rng(seed).exponential(0.01, 900)
+        return 0.8 + signal.lfilter([1], [1, -0.8], kicks)
+
+    a, b = [kicked(seed) for seed in range(4)], hearts(4, 10, n=900)
+    result = compared(a, b)
+    table, later = result.table.to_dataframe(), ["clustering", "irreversibility"]
+    assert result.measures[-2:] == later and "Bonferroni" in result.key
+    assert table.p_corrected[:-2].values == pytest.approx(holm(table.p_value[:-2].values))
+    assert table.p_corrected[-2:].values == pytest.approx(
+        np.fmin(len(table) * table.p_value[-2:], 1)
+    )
+    assert "Irreversibility (A > B)" in result.verdict
+    strengths = [nlcorr.clustering_test(rr).strength for rr in b]
+    assert table.mean_b["clustering"] == pytest.approx(np.mean(strengths))
+    named = compared(a, b, measures=["sdnn", "irreversibility"]).table
+    assert named.p_corrected.values == pytest.approx(holm(named.p_value.values))
+
+
+def test_drop_outs_are_removed_as_analyze_removes_them():
+    a = hearts(2, n=400)
+    for rr in a:
+        rr[100:106] *= 2  # A spell too long for a running median.
+    result = compared(a, hearts(2, 10), measures="rmssd")
+    assert result["rmssd"].mean_a.item() == pytest.approx(20 * np.sqrt(0.4), rel=0.1)
+
+
 def test_an_adjustment_at_the_edge_of_the_data_is_called_an_extrapolation():
     lying = hearts(8, mean=0.9)
     standing = [heart(10 + i, mean=mean) for i, mean in enumerate([0.7] * 7 + [0.92])]
@@ -196,21 +224,21 @@ def test_refusals(columns, options, why):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("paired", [False, True])
-@pytest.mark.parametrize("count", [2, 3])
-def test_real_people_split_at_random_seldom_differ(mirror, paired, count):
+def test_real_people_split_at_random_seldom_differ(mirror):
     records = list(nlcorr.load_cohort("fantasia"))
     result = compared(records[:20], records[20:], beats=1000)
-    people = result.subjects.to_dataframe()[result.measures].to_numpy()
-    rng, size = np.random.default_rng(0), 40 // count
-    dealt = np.array([people[rng.permutation(40)[: count * size]] for _ in range(4000)])
-    # SciPy's tests take every split at once; the tests above hold compare's equal to them.
-    test = stats.ttest_rel if paired else partial(stats.ttest_ind, equal_var=False)
-    pairs = combinations(np.split(dealt, count, axis=1), 2)
-    p = np.stack([test(a, b, axis=1).pvalue for a, b in pairs], axis=1)
-    p = xr.DataArray(p, {"measure": result.measures}, ("split", "pair", "measure"))
-    apart = result.table.attrs["corrected_apart"] if count == 2 else []
-    alarms = np.mean([corrected(one, apart).min() <= 0.05 for one in p])
-    plain = (p.min(["pair", "measure"]) <= 0.05).mean().item()
-    print(f"{dict(p.sizes)}, paired={paired}: {alarms:.1%} corrected, {plain:.1%} not")
-    assert alarms <= 0.06 < 0.2 < plain
+    people = result.subjects.to_dataframe()[result.measures]
+    print(f"{people.shape[1]} measures, {people.isna().sum().sum()} missing values")
+    rng = np.random.default_rng(0)
+    dealt = np.array([rng.permutation(people.to_numpy()) for _ in range(2000)])
+    # SciPy's tests take every deal at once; the tests above hold compare's equal to them.
+    tests = {"unpaired": partial(stats.ttest_ind, equal_var=False), "paired": stats.ttest_rel}
+    for count, design in product((2, 3), tests):
+        pairs = combinations(np.split(dealt[:, : 40 - 40 % count], count, axis=1), 2)
+        p = [tests[design](a, b, axis=1).pvalue for a, b in pairs]
+        p = xr.DataArray(p, {"measure": result.measures}, ("pair", "deal", "measure"))
+        apart = result.table.attrs["corrected_apart"] if count == 2 else []
+        alarms = np.mean([corrected(p[:, i], apart).min() <= 0.05 for i in range(2000)])
+        plain = (p.min(["pair", "measure"]) <= 0.05).mean().item()
+        print(f"{count} groups, {design}: {alarms:.1%} corrected, {plain:.1%} not")
+        assert alarms <= 0.06 < 0.2 < plain
