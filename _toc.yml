@@ -24,6 +24,7 @@ parts:
     chapters:
       - file: chapters/10-dull-explanations
       - file: chapters/11-arrow-of-time
+      - file: chapters/12-beyond-the-heart
       - file: chapters/13-your-data
   - caption: To finish
     chapters:
