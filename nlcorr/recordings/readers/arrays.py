@@ -15,6 +15,11 @@ from nlcorr.recordings.readers.archives import SHEET_ROWS, check_sheet
 from nlcorr.recordings.readers.cells import Row, width
 from nlcorr.recordings.readers.source import PICKLE, Source, check_size, check_width, damage_refused
 
+# Comments or a code fence may stand around the list, and its numbers may be quoted.
+_FLAT_LIST = re.compile(
+    r'(?:\s*(?:#|//|```).*\n)*+\s*\[(?=\s*"?[-\dnNI])((?:[\w.,\s+-]++|"[\w./+-]+")++)\][\s`]*'
+)
+
 
 def load_npy(source: Source) -> Floats:
     """Return the array in a ``.npy`` file as a column, or as several."""
@@ -52,8 +57,9 @@ def array_rows(array: Floats) -> Iterator[Row]:
 
 def json_rows(text: str) -> Iterator[Row] | None:
     """Return a row for each number of a flat JSON list, or None if the text is not JSON."""
-    if listed := re.fullmatch(r"\s*\[(\s*[-\dnN][\w.,\s+-]*)\]\s*", text):
-        return ((1, [number_text(cell[0])]) for cell in re.finditer(r"[^,\s]+", listed[1]))
+    if listed := _FLAT_LIST.fullmatch(text):
+        check_size(max(text.count(","), text.count(" ") // 2))
+        return ((1, [number_text(cell[0])]) for cell in re.finditer(r'[^,\s"]+', listed[1]))
     if re.match(r'\s*(\{\s*"|\[\s*[{\["\d])', text):
         raise InputError("this is nested or truncated JSON; save the values as CSV or a flat list.")
     return None

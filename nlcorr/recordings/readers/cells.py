@@ -32,7 +32,7 @@ _DATE = re.compile(
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? +", re.I)
 _CLOCK = re.compile(r"(?<![\d:])(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)(?:\s*([ap])m)?", re.I)
-_GROUP_SPACE = re.compile(r"(?<=\d)['’ \xa0\u202f\u2009](?=\d{3}(?!\d))")
+_GROUP_SPACE = re.compile(r"['’ \xa0\u202f\u2009](?<=\d.)(?=\d{3}(?!\d))")
 _GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?\s*")
 _SYMBOLS = str.maketrans("−．", "-.", "$€£¥%")
 
@@ -81,7 +81,7 @@ def to_numbers(
 def _only_groups(joined: str, mark: str) -> bool:
     """Tell whether ``mark`` occurs, and only where a thousands separator could."""
     m = re.escape(mark)
-    not_a_group = rf"{m}(?!\d{{3}}(?![\de]))|(?<!\d){m}|(?<![\d{m}])0\d{{0,2}}{m}|\d{{4}}{m}"
+    not_a_group = rf"{m}(?!\d{{3}}(?![\de]))|(?<!\d){m}|(?<![\d{m}])0{m}|\d{{4}}{m}"
     return mark in joined and not re.search(not_a_group, joined, re.I)
 
 
@@ -93,11 +93,10 @@ def _decimal_mark(cells: Sequence[str], lines: Sequence[int], joined: str, guess
         return "." if re.search(r"\d\.\d", joined) else mark
     if re.search(rf"\{mark}\d{{3}}[.,]\d", joined):
         return other
-    with np.errstate(all="ignore"):
-        as_decimal, as_group = (
-            np.nansum(np.abs(np.diff(np.log(np.where(v == 0, np.nan, np.abs(v))))))
-            for v in (_convert(cells, lines, mark), _convert(cells, lines, other))
-        )
+    try:
+        as_decimal, as_group = (_roughness(_convert(cells, lines, m)) for m in (mark, other))
+    except InputError:  # A cell such as 00.900 is no group of thousands.
+        return mark
     grouped = as_group < as_decimal - 1
     if not guess and (grouped or mark == ","):
         at = next(i for i, cell in enumerate(cells) if mark in cell)
@@ -107,6 +106,10 @@ def _decimal_mark(cells: Sequence[str], lines: Sequence[int], joined: str, guess
             decimal=".,",
         )
     return other if grouped else mark
+
+
+def _roughness(values: Floats) -> float:
+    return np.nansum(np.abs(np.diff(np.log(np.where(values == 0, np.nan, np.abs(values))))))
 
 
 def _convert(cells: Sequence[str], lines: Sequence[int], decimal: str) -> Floats:

@@ -293,6 +293,8 @@ def _refuse_other_pace(
         apart = f"s apart by {table.label(i)}, so this is"
         if step >= _SLOWEST_ROWS:
             raise InputError(f"the rows are {step:g} {apart} {_NOT_BEATS['summary']}.")
+        # A pace needs some 30 rows in order. A fast clock must move once in 300 rows to count, and
+        # even rows may be beats if they are within 2% of the mean interval.
         if steps.size < 30 or np.mean(steps < 0) > 0.01 or not mean > 0:
             continue
         if mean < shortest and not beats and np.mean(steps > 0) > 0.003:

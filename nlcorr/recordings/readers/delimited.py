@@ -134,16 +134,20 @@ def quoted_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
     done = 0
     try:
         for cells in reader:
-            spanned = lines[done : reader.line_num]
-            if spanned[1:] and (spanned[_LONGEST_QUOTE:] or "".join(spanned).count('"') % 2):
+            end = reader.line_num
+            if end - done > _LONGEST_QUOTE or (end > done + 1 and _is_unclosed(lines[done:end])):
                 raise csv.Error
             yield done + 1, cells
-            done = reader.line_num
+            done = end
     except csv.Error:
         raise InputError(
             f"line {done + 1} opens a quotation that does not close; the file is "
             "truncated or has a stray quote mark."
         ) from None
+
+
+def _is_unclosed(lines: list[str]) -> bool:
+    return "".join(lines).count('"') % 2 == 1
 
 
 def _delimiter(lines: list[str], source: Source) -> str | None:

@@ -128,9 +128,10 @@ class Header:
 
 
 def _count_settings(rows: list[list[str]], source: Source) -> int:
-    """Count the first numbers that are not data, such as a start time and a rate, and say so."""
-    cells = [row[0] for row in rows if cell_type(row[0]) == "number"]
-    if len(cells) < 20 or cells[0] != rows[0][0] or "none" in (source.missing or ()):
+    """Count the rows down to the last number that is no value but a start time or a rate."""
+    at = [i for i, row in enumerate(rows) if cell_type(row[0]) == "number"]
+    cells = [rows[i][0] for i in at]
+    if len(cells) < 20 or "none" in (source.missing or ()):
         return 0
     values = to_numbers(cells, range(len(cells)), decimal=source.decimal, guess=True)[0]
     first, rest = values[:_SETTINGS], values[_SETTINGS:]
@@ -148,7 +149,7 @@ def _count_settings(rows: list[list[str]], source: Source) -> int:
         source.note(f"{text}.")
     elif count:
         doubt(f"{text}; set $missing to 'none' if every number is data.", missing=[])
-    return count
+    return at[count - 1] + 1 if count else 0
 
 
 def spills(names: list[str], rows: list[list[str]]) -> bool:

@@ -28,7 +28,9 @@ _HUMAN = (0.25, 2.5)  # Median intervals in seconds: 240 to 24 beats a minute.
 ENOUGH = 20  # Fewer values than this can show a pattern by chance.
 _RISING = 0.95  # Beat times may step back now and then; intervals do so half of the time.
 _MOVING = 0.1  # A coarse clock stands still on most rows; a constant does so on all.
-_SLOWEST_TICKS = 600  # Whole steps below this fit common ECG clocks as well as a fast heart in ms.
+_TICKS = (25, 600)  # Whole steps of this size fit common ECG clocks as well as a fast heart in ms.
+_SORTED = 50  # No heart goes one way for so many beats, with a change at one in five of them.
+_REGULAR = 5  # Fewer steps can be equal by chance.
 _UNIX_MS = 1e11  # No count of samples gets this large, and every recent time in ms does.
 
 _WAVE_LENGTH = 200  # Fewer samples of an ECG may hold no beat to know it by.
@@ -72,7 +74,10 @@ def gives_rate(steps: Floats, rate: Floats) -> bool:
 
 
 def is_counter(values: Floats) -> bool:
-    """Tell whether a column rises in equal steps, as row numbers and sampling times do."""
+    """Tell whether a column rises in equal steps, as row numbers and sampling times do.
+
+    The steps may differ by one part in 10,000, which is rounding, and far less than any heart.
+    """
     steps = np.diff(without_gaps(values))
     return steps.size > 1 and steps[0] > 0 and bool(np.ptp(steps) <= 1e-4 * steps[0])
 
@@ -179,12 +184,12 @@ def check_values(values: Floats, intervals: Floats, lines: Ints | None = None) -
 def _check_kind(values: Floats, kind: str, what: str, source: Source) -> None:
     """Refuse values that are too orderly to be the kind that they were taken for."""
     steps = np.diff(without_gaps(values))
-    one_way = (steps >= 0).all() or (steps <= 0).all()
-    if kind == "intervals" and steps.size >= 50 and one_way and np.count_nonzero(steps) >= 10:
+    one_way, moves = (steps >= 0).all() or (steps <= 0).all(), np.count_nonzero(steps)
+    if kind == "intervals" and one_way and steps.size >= _SORTED and moves >= _SORTED / 5:
         raise InputError(f"{what} is sorted by size, or runs backwards; keep the beats in order.")
     if kind == "times":
         steps = without_gaps(np.diff(values))
-        if steps.size >= 5 and is_counter(np.append(0, steps.cumsum())):
+        if steps.size >= _REGULAR and is_counter(np.append(0, steps.cumsum())):
             raise InputError(
                 f"{what} rises in equal steps of {steps[0]:g}, like row numbers or sampling "
                 "times; beat times or intervals are needed."
@@ -219,7 +224,7 @@ def _unit(
             decimal=".,",
         )
     whole = kind == "times" and not np.mod(without_gaps(values), 1).any()
-    if whole and 25 <= median < _SLOWEST_TICKS and np.nanmax(values) < _UNIX_MS:
+    if whole and _TICKS[0] <= median < _TICKS[1] and np.nanmax(values) < _UNIX_MS:
         problem = f"{found}, so these beat times could be sample numbers or milliseconds"
         raise ask_for_rate(problem, "to 'ms'")
     if unit is None:

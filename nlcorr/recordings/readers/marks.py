@@ -55,8 +55,9 @@ def _abnormal(table: Table) -> NDArray[np.bool_] | None:
     for i, name in reversed(list(enumerate(table.names))):
         if table.types[i] == "text" and re.search(r"^$|label|type|symbol|ann|beat", words(name)):
             cells = [cell.strip() for cell in table.cells(i)]
-            # Letters such as L, R and S alone may as well stand for left, rest or stress.
-            if (found := set(cells)) <= BEAT_LABELS and ("N" in found or found > {"V"}):
+            # With no N or V, letters such as L, R and S may stand for left, rest or stress.
+            found = set(cells)
+            if found <= BEAT_LABELS and found & set(SINUS_LABELS) and found & {"N", "V"}:
                 abnormal = ~np.isin(cells, SINUS_LABELS)
                 table.source.note(f"{abnormal.sum()} beat(s) are not sinus in {table.label(i)}.")
                 return abnormal

@@ -28,7 +28,7 @@ _ROLES = {
     r"|zeit|datum|jahr|temps|année|tiempo|fecha|año",
     "maybe intervals": r"intervals?|duration",
 }
-_WITH_UNIT = re.compile(rf"\s*(\d[\d.,]*)\s?({'|'.join(' '.join(_UNITS.values()).split())})\s*")
+_WITH_UNIT = re.compile(rf"\s*(\d[\d.,]*)\s?({'|'.join(' '.join(_UNITS.values()).split())}|min)\s*")
 _SIGNALS = rf"\b({_ROLES['waveform']}|emg|eeg|eog|eda|gsr|resp|acc|pcg|bcg)\b"
 _OF_BEATS = rf"\b({_ROLES['intervals']}|intervals?|beats?|peaks?|hrv|tachogram)\b"
 _RATE = re.compile(r"(?i)\b(\d+)(?:[.,]\d+)? ?hz\b|(?:\bhz|\bfs|rate|frequency)\W+(\d+)")

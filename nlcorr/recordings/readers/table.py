@@ -34,7 +34,8 @@ class Table:
         self.source = source
         self.typed = typed
         self._blank: list[int] = []
-        filled = self._without_blanks(without_words(without_units(rows), source))
+        rows = without_units(rows) if source.heartbeat else rows
+        filled = self._without_blanks(without_words(rows, source))
         self._header = header = Header(filled, source)
         self.types, self.names = header.types, header.names
         timed = self.types[0] == "time" or role(self.names[0]) == "time"

@@ -21,7 +21,15 @@ def marked(record, name):
 
 
 @pytest.mark.parametrize(
-    "above", [["test 3 of 300", 250], [1000], [UNIX + 0.5], [UNIX, 128], [300, 250], ["RR", 500]]
+    "above",
+    [
+        ["test 3 of 300", 250],
+        [1000],
+        ["Test", '""', UNIX + 0.5],
+        [UNIX, 128],
+        [300, 250],
+        ["RR", 500],
+    ],
 )
 def test_a_rate_or_start_time_above_intervals(above, ms, save):
     record = read_rr(save([*above, *ms / 1000]))
@@ -129,8 +137,9 @@ def test_beats_with_a_bundle_branch_block_are_sinus_beats(sinus, ms, save):
     assert marked(read_rr(save(words.tobytes(), "r.atr"), sampling_rate=250), "normal") == [49, 50]
 
 
-def test_letters_for_rest_and_stress_are_no_beat_labels(ms, save):
-    assert "normal" not in read_rr(save(table("rr,label", ms, ["R"] * 200 + ["S"] * 100)))
+@pytest.mark.parametrize("letters", ["RS", "AV", "LR"])
+def test_letters_for_states_are_no_beat_labels(letters, ms, save):
+    assert "normal" not in read_rr(save(table("rr,label", ms, np.repeat(list(letters), 150))))
 
 
 @pytest.mark.parametrize("write", ["{:.3f} sec", "{:.3f}s", "{:07.3f}", '"{:07.3f} s"'])
@@ -138,6 +147,10 @@ def test_times_with_a_unit_or_leading_zeros(write, ms, save):
     times = [write.format(t) for t in ms.cumsum() / 1000]
     for rows in (times, table("Index,Time,Type", range(300), times, ["QRS Peak"] * 300)):
         assert_array_equal(read_rr(save(rows))["rr"], ms[1:] / 1000)
+
+
+def test_a_column_of_durations_does_not_rival_a_series(save):
+    assert_array_equal(read_series(save(table("window,level", ["30 s"] * 200, LEVELS))), LEVELS)
 
 
 def test_a_cell_in_another_unit_is_refused(ms, save):

@@ -77,6 +77,7 @@ CASES = {
     "open quote": (lambda ms: ["rr,note", '800,"a', *map("{},b".format, ms)], "line 2 opens"),
     "cut UTF-16": (lambda ms: "800\n810\n".encode("utf-16")[:-1], "truncated"),
     "zero-filled tail": (lambda ms: b"800\n810\n" + bytes(64), "truncated"),
+    "infinite JSON": (lambda ms: "[\nInfinity,\n800,\n810\n]", "infinite"),
     "nested JSON": (lambda ms: '{"rr": [800, 810]}', "JSON"),
     "pickle": (lambda ms: pickle.dumps([800]), "pickle"),
     "pickled array": (lambda ms: npy(np.array([{}])), "pickle"),

@@ -1,6 +1,7 @@
 """Lists and tables in text give the same intervals however they were saved."""
 
 import io
+import json
 
 import numpy as np
 import pandas as pd
@@ -89,6 +90,19 @@ def test_a_name_in_a_code_page(ms, save):
 @pytest.mark.parametrize("form", [",".join, " ".join, lambda cells: f"[{', '.join(cells)}]"])
 def test_one_row(form, ms):
     assert_array_equal(read_rr(io.BytesIO(form(map(str, ms)).encode()))["rr"], ms / 1000)
+
+
+@pytest.mark.parametrize("around", ["{}", "```json\n{}\n```\n", "// from the strap\n{}\n"])
+@pytest.mark.parametrize("kind", [int, str])
+@pytest.mark.parametrize("indent", [None, 2])
+def test_json_lists(indent, kind, around, ms, save):
+    text = around.format(json.dumps(list(map(kind, ms)), indent=indent))
+    assert_array_equal(read_rr(save(text))["rr"], ms / 1000)
+
+
+def test_a_cell_that_cannot_group_thousands_settles_the_point(save):
+    for first in ("02.013", "２．０１３"):
+        assert_array_equal(read_series(save([first, "3.005", "4.001"])), [2.013, 3.005, 4.001])
 
 
 def test_everything_skipped_or_assumed_is_stated(ms, save):
