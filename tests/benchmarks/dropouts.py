@@ -64,10 +64,11 @@ def dropouts():
     print(f"\nWith no beat deleted, the search changes {changed} of them.")
 
     title = "Normal intervals that the default rule keeps and the search removes, labels hidden"
-    heading(title, "Cohort", "All records", "Worst record")
+    heading(title, "Cohort", "All records", "Worst record with 100 or more")
     for cohort in (*SOURCES, "chfdb", "slpdb", "gudb", "mitdb"):
         lost, kept = np.transpose([_cost(record) for record in nlcorr.load_cohort(cohort)])
-        row(cohort, f"{lost.sum() / kept.sum():.3%}", f"{np.max(lost / np.maximum(kept, 1)):.1%}")
+        worst = np.max(lost[kept >= 100] / kept[kept >= 100])
+        row(cohort, f"{lost.sum() / kept.sum():.3%}", f"{worst:.1%}")
 
     heading("Intervals of mitdb called drop-outs, labels hidden", "Kind", "Number", "Called")
     records = list(nlcorr.load_cohort("mitdb"))

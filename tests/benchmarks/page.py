@@ -32,6 +32,19 @@ MOVE = """async (slider) => {
     await slider.closest("figure").querySelector("img").decode();
     return (performance.now() - start) / 1000;
 }"""
+# The seconds from the choice of the next file until its verdict and its trace can be seen.
+WATCH = """() => {
+    const count = records.length;
+    window.opening = new Promise((resolve) => {
+        const look = async (start) => {
+            const report = records[count]?.report;
+            if (!report?.querySelector(".verdict")) return setTimeout(look, 10, start);
+            await report.querySelector("img").decode();
+            resolve((performance.now() - start) / 1000);
+        };
+        addEventListener("change", () => look(performance.now()), { once: true, capture: true });
+    });
+}"""
 
 
 @contextmanager
@@ -96,6 +109,7 @@ def page(site: Path = SITE) -> None:
             cpu, start = browser_cpu(), time.perf_counter()
             act()
             tab.evaluate("python.schedule(() => {})")
+            tab.wait_for_function("python.meter.hidden", polling=20)  # A job may add another.
             wait = time.perf_counter() - start
             assert tab.locator(".py-error, .py-check").count() == 0
             return wait, browser_cpu() - cpu, sum(sent) / 1e6
@@ -106,11 +120,18 @@ def page(site: Path = SITE) -> None:
             row(task, duration(wait), duration(cpu), f"{megabytes:.1f} MB", goal)
 
         tab, hour = visit("try"), nlcorr.example_rr().values
-        for task, rr, limit in (("First file", hour, 20), ("A further file", hour[::-1], 8)):
+        for task, rr, limits in (
+            ("First file", hour, (20, 20)),
+            ("A further file", hour[::-1], (1.5, 8)),
+        ):
             text = "\n".join(f"{1000 * interval:.0f}" for interval in rr)
             file = {"name": "hour.txt", "mimeType": "text/plain", "buffer": text.encode()}
+            tab.evaluate(WATCH)
             figures = timed(lambda file=file: tab.set_input_files("#py-files", file))
-            report(f"{task}, one hour, to its report", figures, limit)
+            opening = tab.evaluate("opening")
+            goal = target(f"{limits[0]:g} s", opening < limits[0])
+            row(f"{task}, one hour, to its trace and verdict", duration(opening), "", "", goal)
+            report(f"{task}, one hour, to its whole report", figures, limits[1])
         assert tab.locator(".py-report .verdict").count() == 2
         tab.close()
 
