@@ -31,11 +31,11 @@ _ONLY_TICKS = 0.9  # With this share of changes within one tick, little but the 
 _MANY_EARLY = 0.01  # This share of early beats is enough to double the index.
 
 _STRETCH = "with the options --start and --stop"
-_ALLOWED = "The clustering test allows for it, but Delta does not."
+_ALLOWED = "The clustering test allows for it, but the nonlinearity index does not."
 _REMEDIES = {  # For a heartbeat, and for any other series.
     "drift": (
         f"To measure one posture, activity or sleep stage, choose a stretch {_STRETCH}.",
-        "That raises Delta. It may be slow clustering, which is worth knowing of, or an outside "
+        "That raises the nonlinearity index. It may be slow clustering, or have an outside "
         f"cause such as the seasons. For one steady spell, choose a stretch {_STRETCH}.",
     ),
     "distortion": (
@@ -53,8 +53,8 @@ _REMEDIES = {  # For a heartbeat, and for any other series.
         "Check these values, and leave empty any that are mistakes.",
     ),
     "rhythm": (
-        "This is usually breathing. It raises Delta, so compare only records alike in this.",
-        "It raises Delta. Subtract the mean cycle first.",
+        "This is usually breathing. It raises the nonlinearity index, and is no fault.",
+        "It raises the nonlinearity index. Subtract the mean cycle first.",
     ),
 }
 _PATTERNS = {"single": "alone", "bigeminy": "in bigeminy (every other beat)", "runs": "in runs"}
@@ -73,7 +73,7 @@ def remedy(result: Analysis, cause: str) -> str:
     if cause == "ectopy" and _in_patterns(facts):
         return (
             "Only an ECG can say what they are. Cleaning cannot remove bigeminy or runs: choose a "
-            f"stretch without them {_STRETCH}."
+            f"stretch that has none {_STRETCH}."
         )
     return _REMEDIES[cause][not heartbeat]
 

@@ -37,6 +37,7 @@ SCALES = np.unique(np.concatenate([log_scales(*r, count=9) for r in FIT_RANGES.v
 class Measured:
     """Single numbers (NaN if not taken), the curves behind them, and why any was skipped."""
 
+    noun: str = "beats"
     values: dict[str, float] = field(default_factory=dict)
     curves: dict[str, xr.DataArray] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
@@ -69,7 +70,7 @@ def measure_series(
 
     ``log`` says that the values are logarithms.
     """
-    out = Measured()
+    out = Measured(noun)
 
     def require(count: int, run: int) -> None:
         found = complete_runs(values, run)

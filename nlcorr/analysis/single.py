@@ -149,19 +149,21 @@ def analyze(
         Series.parse(values, nan_policy="omit").rules.check(values)  # No length would mend these.
         found = measures.measure_series(values, increments=increments, log=log, noun=noun)
         _ordinary(found, record if heartbeat else None)
-        own_ends = hypotheses.without_surrogates(found, values, increments, noun)
-        count = (
-            (199 if values.size <= _LONG_RECORD else 39) if n_surrogates is None else n_surrogates
-        )
-        # Each step starts from the same seed, so that none depends on whether another was taken.
+        hypotheses.without_surrogates(found, values, increments)
+        if n_surrogates is None:
+            n_surrogates = 199 if values.size <= _LONG_RECORD else 39
         ends = {}
-        if intervals:
+        if intervals:  # With a copy of the seed, so that the tests do not depend on this step.
             ends = confidence_intervals(
                 values, found.values, increments=increments, log=log, random=deepcopy(random)
             )
-            ends |= own_ends
-        hypotheses.robust(found, values, increments, int(count), deepcopy(random), noun)
-        hypotheses.plain(found, values, increments, int(count), random, progress)
+            for name in ("clustering", "irreversibility"):
+                if name not in found.skipped:
+                    low, high = (found.curves[f"{name}_{end}"].item() for end in ("low", "high"))
+                    ends[name] = low, high
+        hypotheses.with_surrogates(
+            found, values, progress, n_surrogates=n_surrogates, increments=increments, rng=random
+        )
         checks, breathing = look_for_causes(record, increments)
 
     settings = {
@@ -173,7 +175,7 @@ def analyze(
         "rr_range": list(record.attrs["rr_range"]) if "rr_range" in record.attrs else None,
         "increments": bool(increments),
         "log": bool(log),
-        "n_surrogates": int(count),
+        "n_surrogates": int(n_surrogates),
         "seed": int(rng) if isinstance(rng, int | np.integer) else None,
         "kw_method": "kw" if log else measures.kw_method(values),
         **measures.settings(),

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 if TYPE_CHECKING:
     from nlcorr.analysis.findings import Analysis
 
@@ -24,8 +26,8 @@ def headline(result: Analysis) -> str:
     changes = "large changes between beats" if result.heartbeat else "large changes"
     p, strength = result["clustering_p_value"], result["clustering"]
     if "clustering" in result.skipped:
-        why = result.skipped["clustering"].replace("Needs", "it needs").replace("; has", " and has")
-        return f"The test cannot tell whether {changes} come in clusters: {why[0].lower()}{why[1:]}"
+        why = result.skipped["clustering"].replace("Needs", "The test needs").replace(";", " and")
+        return f"This record cannot tell whether {changes} come in clusters. {why}"
     size = "weak" if strength < _WEAK else "moderate" if strength < _MODERATE else "strong"
     if _is_clear(result, "clustering"):
         text = f"{changes.capitalize()} come in clusters, and the effect is {size}"
@@ -34,7 +36,7 @@ def headline(result: Analysis) -> str:
     elif p <= _BORDERLINE:
         text = f"The evidence that {changes} come in clusters is borderline"
     elif p > _EVEN:
-        text = f"{changes.capitalize()} are spread more evenly than chance would spread them"
+        text = f"A few steps apart, {changes} do not cluster: they are more even than chance"
     else:
         text = f"There is no clear sign that {changes} come in clusters"
     if _is_clear(result, "slow_clustering") and _is_clear(result, "clustering"):
@@ -50,17 +52,19 @@ def grounds(result: Analysis) -> list[str]:
     paragraphs = []
     if "clustering" not in result.skipped:
         paragraphs.append(_clustering(result))
-    if "slow_clustering" in result.measures:
+    if np.isfinite(result.measures.get("slow_clustering", np.nan)):
         paragraphs.append(_slow_clustering(result))
     if "irreversibility" not in result.skipped:
         paragraphs.append(_arrow(result))
     if result["p_value"] <= _LEVEL and not _is_clear(result, "clustering"):
         shown = ", ".join(result.cause_names.values())
-        text = f"The plain test of the index Delta has a small p ({result.text('p_value')}), but "
+        text = f"The plain test of the nonlinearity index has a small p ({result.text('p_value')}),"
         if shown:
-            paragraphs.append(f"{text}that may come from what this record also shows: {shown}.")
+            paragraphs.append(
+                f"{text} but that may come from what this record also shows: {shown}."
+            )
         else:
-            paragraphs.append(f"{text}it is easily fooled, so that is not enough alone.")
+            paragraphs.append(f"{text} but that is not enough: the test is easily fooled.")
     return [*paragraphs, CAUTION] if result.heartbeat else paragraphs
 
 
@@ -85,7 +89,7 @@ def _clustering(result: Analysis) -> str:
         events = "sighs or movements" if result.heartbeat else "shocks"
         return f"{text}That does not show chaos or name a cause: separate {events} can do it too."
     if result["clustering_p_value"] > _EVEN:
-        return f"{text}A negative value can come from a cycle, or from changes of a limited size."
+        return f"{text}It compares changes 3 to 10 steps apart; a cycle can make it negative."
     return f"{text}That does not prove the series linear: a longer record might show more."
 
 
@@ -113,4 +117,6 @@ def _arrow(result: Analysis) -> str:
         what = "the heart" if result.heartbeat else "it"
         abrupt, gradual = ways if result["irreversibility"] > 0 else ways[::-1]
         text += f": {what} {abrupt} in fewer, larger steps than it {gradual}"
+    if "ectopy" in result.causes:
+        text += f". Its {result.cause_names['ectopy']} can account for that"
     return f"{text}. {figures}"

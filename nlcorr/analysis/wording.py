@@ -79,7 +79,7 @@ def quality(result: Analysis) -> str:
     grade = "good" if lost <= MOST_LOST else "fair" if lost <= _POOR else "poor"
     amount = f"{lost:.0%}" if lost >= 0.01 else "under 1%"
     text += f"The recording's quality is {grade}: {amount} of its {of} is removed or missing"
-    if 2 * n["n_dropout"] > n["n_removed"] + n["n_gaps"]:
+    if lost > MOST_LOST and 2 * n["n_dropout"] > n["n_removed"] + n["n_gaps"]:
         text += ", mostly through what looks like poor contact with the sensor"
     return f"{text}."
 

@@ -66,6 +66,7 @@ def _by_lag(result: Analysis) -> Picture:
         curve = found[f"{name}_curve"].rename({f"{name}_lag": "lag"})
         if name == "clustering":  # The test leaves out the first two lags, which are unreliable.
             curve = curve.sel(lag=slice(3, None))
+        ax.update_datalim([(3, -0.08), (3, 0.08)])  # So that mere noise looks small.
         plot_curves(curve, ax=ax).set(title=name.capitalize(), ylabel=_TESTS[name][0])
     sizes = {"measured": found["magnitude_acf"], "if linear": found["linear_magnitude_acf"]}
     plot_curves(sizes, ax=axes[-1], color=[COLORS["magnitude"], COLORS["theory"]])

@@ -47,7 +47,7 @@ def test_the_verdict_follows_the_clustering_test_and_not_the_plain_one():
         (0.02, 0.04, "borderline"),
         (0.02, 0.06, "borderline"),
         (0, 0.5, "no clear sign"),
-        (-0.03, 0.99, "more evenly than chance"),
+        (-0.03, 0.99, "more even than chance"),
     ],
 )
 def test_the_headline_speaks_of_size_and_of_significance(strength, p, words):

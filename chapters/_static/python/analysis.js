@@ -83,8 +83,8 @@ class Recording {
     if (result.refusal) return this.finish(result);
     this.request = request;
     // No download may hold the numbers of the options before.
+    if (this.result) byId("py-downloads").hidden = true;
     this.result = null;
-    byId("py-downloads").hidden = true;
     this.show(result);
     this.note.textContent = "The details are on their way: seconds for an hour of heartbeats, minutes for a day.";
   }

@@ -117,7 +117,8 @@ def test_a_refusal_offers_the_option_that_settles_it(page, reader, desktop, tmp_
     reader.wait()
     prices = page.locator(".py-record").last
     expect(prices.locator(".py-message")).to_contain_text("“Series”")
-    expect(page.locator("article.bd-article")).not_to_contain_text("--")
+    for record in page.locator(".py-record").all():
+        expect(record).not_to_contain_text("--")
     assert reader.faults_on_a_phone_and_in_the_dark() == []
     prices.get_by_label("not heartbeats").check()
     prices.get_by_role("button", name="Analyse again").click()
