@@ -17,6 +17,7 @@ import tidy
 from docutils import nodes
 from PIL import Image
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import SphinxDirective
 
 
@@ -91,6 +92,15 @@ def copy_frames(app: Sphinx, error: Exception | None) -> None:
         shutil.copytree(frames, Path(app.outdir, "_frames"), dirs_exist_ok=True)
 
 
+def number_by_page(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Count from 1 on each page that has no chapter number. Sphinx counts on through them all."""
+    for page, numbers in env.toc_fignumbers.items():
+        if page not in env.toc_secnumbers:
+            figures = numbers.get("figure", {})
+            numbers["figure"] = {name: (n,) for n, name in enumerate(figures, 1)}
+    return []  # No page needs rewriting for this alone.
+
+
 def mark_slides(app: Sphinx, page: str, source: list[str]) -> None:
     """Wrap each Markdown cell that is tagged ``slide``, so that the lecture finds it."""
     if not str(app.env.doc2path(page)).endswith(".ipynb"):
@@ -117,6 +127,7 @@ def setup(app: Sphinx) -> None:
     app.add_js_file("sliders.js", loading_method="defer")
     app.add_js_file("enlarge.js", loading_method="defer")
     app.connect("builder-inited", announce_format)
+    app.connect("env-get-updated", number_by_page, priority=900)
     app.connect("source-read", mark_slides)
     app.connect("html-page-context", offer_lecture)
     app.connect("build-finished", copy_frames)

@@ -72,6 +72,11 @@ def test_the_page_follows_the_systems_colour_mode(lecture, mode):
     expect(lecture(mode=mode).locator("html")).to_have_attribute("data-theme", mode)
 
 
+def test_a_page_with_no_number_counts_its_figures_from_one(lecture):
+    numbers = lecture().locator(".caption-number")
+    expect(numbers).to_have_text([f"Fig. {n}" for n in (1, 2, 3, 4)])
+
+
 def test_one_switch_shows_the_checks(lecture):
     page = lecture()
     shown = page.locator(".tag_check pre:visible")
