@@ -6,30 +6,13 @@ import sys
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options of ``nlcorr download``."""
-    parser.add_argument("cohorts", nargs="*", metavar="NAME", help="default: every cohort")
-    parser.add_argument(
-        "--list", action="store_true", help="fetch nothing; show the cohorts and which are present"
-    )
-    parser.add_argument(
-        "--mirror",
-        metavar="URL",
-        help="a copy of the data folder to use in place of the publishers",
-    )
-    parser.add_argument(
-        "--timeout",
-        type=float,
-        default=30,
-        metavar="SECONDS",
-        help="silence that ends an attempt (default: %(default)s)",
-    )
-    parser.add_argument(
-        "--retries",
-        type=int,
-        default=2,
-        metavar="N",
-        help="further attempts at each file (default: %(default)s)",
-    )
-    parser.add_argument("--quiet", action="store_true", help="show no progress bar")
+    add = parser.add_argument
+    add("cohorts", nargs="*", metavar="NAME", help="default: every cohort")
+    add("--list", action="store_true", help="fetch nothing; show the cohorts and which are present")
+    add("--mirror", metavar="URL", help="a copy of the data folder, in place of the publishers")
+    add("--timeout", type=float, default=30, metavar="SECONDS", help="of silence (default: 30)")
+    add("--retries", type=int, default=2, metavar="N", help="at each file (default: 2)")
+    add("--quiet", action="store_true", help="show no progress bar")
 
 
 def run(args: argparse.Namespace) -> int:
