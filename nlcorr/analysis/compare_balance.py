@@ -45,8 +45,8 @@ def imbalances(
     if coarser >= 1.5 and (coarser > 1.2 * finer or differ("tick_ms", 1)):
         text = (
             f"The clocks differ: the mean tick is {both('tick_ms', '{:.1f} ms')}. A coarser clock "
-            "makes more changes exactly zero, which moves the sign exponents, Delta and the "
-            "entropies. Round every record to one clock, and compare again."
+            "makes more changes exactly zero, which moves the sign exponents, the index and "
+            "the entropies. Round every record to one clock, and compare again."
         )
         yield "clock", text
     if differ("percent_removed", 0.5):
@@ -68,7 +68,7 @@ def imbalances(
         if differ(cause, 0.2) or abs(a[cause].mean() - b[cause].mean()) >= 0.5:
             text = (
                 f"Unequal shares of the records show {label}: {both(cause, '{:.0%}')}. That "
-                "can move Delta and the magnitude exponents with no change in the dynamics."
+                "can move the nonlinearity index and the magnitude exponents by itself."
             )
             yield f"cause_{cause}", text
     for name in covariates:

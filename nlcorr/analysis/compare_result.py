@@ -141,10 +141,12 @@ class Comparison:
         )
         text = f"{words}. Brackets hold 95% intervals, which are not corrected. "
         text += f"p: {self.table.attrs['test']}-test"
-        if (count := self.table["p_value"].size) > 1:
-            text += f", corrected for {count} tests by Holm's method"
-        if apart := [n for n in self.table.attrs.get("corrected_apart", ()) if n in self.measures]:
-            text += f" (Bonferroni's for {' and '.join(apart)}, which the others do not count)"
+        count = self.table["p_value"].size
+        apart = [n for n in self.table.attrs.get("corrected_apart", ()) if n in self.measures]
+        if count > 1:
+            text += f", corrected for {count - len(apart)} tests by Holm's method"
+        if apart:
+            text += f"; for {' and '.join(apart)}, for all {count} by Bonferroni's"
         return f"{text}."
 
     @property

@@ -1,5 +1,6 @@
 """One self-contained page on what ``compare`` found, with every subject as a dot."""
 
+import re
 from itertools import combinations
 from typing import Any
 
@@ -14,9 +15,9 @@ from nlcorr.display.report_figures import Picture
 from nlcorr.display.style import figure_of, subplots
 
 _MEANINGS = (
-    "Beyond the usual measures: Delta is how far the sizes of beat-to-beat changes depart from "
-    "what their linear correlations predict. Each alpha is the memory in the changes' sizes "
-    "(magnitude) or directions (sign) over so many beats; about 1.5 is none. A lower entropy means "
+    "Beyond the usual measures: Δ is how far the sizes of beat-to-beat changes depart from "
+    "what their linear correlations predict. Magnitude α and sign α are the memory in their sizes "
+    "and directions over so many beats; about 1.5 is none. A lower entropy means "
     "fewer patterns. Clustering is above 0 if large surprises come together, and irreversibility "
     "if the heart slows more abruptly than it speeds up."
 )
@@ -50,8 +51,14 @@ def comparison_report(result: Comparison) -> str:
     parts += [report.tag("p", text, "small") for text in result.remarks()]
     parts += [report.tag("h2", "Every record"), _records(result)]
     return report.page(
-        ['<div class="overview">', *parts, "</div>"], title=" against ".join(result.groups)
+        ['<div class="overview">', *map(_greek, parts), "</div>"],
+        title=" against ".join(result.groups),
     )
+
+
+def _greek(text: str) -> str:
+    """Restore the letters that the measures' labels spell out for a terminal."""
+    return re.sub("(DFA|Magnitude|Sign) alpha", r"\1 α", text).replace("ity Delta", "ity Δ")
 
 
 def _records(result: Comparison) -> str:
@@ -89,7 +96,7 @@ def plot_subjects(result: Comparison, measures: list[str] | None = None) -> Figu
         by_group = [people[name, key].to_numpy() for key in result.groups]
         draw(dict(zip(labels, by_group, strict=True)), ax=ax)
         star = " *" if result[name]["p_corrected"].min() <= LEVEL else ""
-        ax.set_title(MEASURES[name] + star, size=10)
+        ax.set_title(_greek(MEASURES[name]) + star, size=10)
     for ax in grid.flat[len(names) :]:
         ax.remove()
     return figure
@@ -107,7 +114,7 @@ def _dots(result: Comparison) -> Picture:
 
 
 def _effects(result: Comparison) -> Picture:
-    rows: dict[str, Any] = {MEASURES[name]: result[name] for name in result.measures}
+    rows: dict[str, Any] = {_greek(MEASURES[name]): result[name] for name in result.measures}
     if len(result.groups) > 2:
         pairs = ["-".join(pair) for pair in combinations(result.letters.values(), 2)]
         rows = {k: {p: row.isel(pair=i) for i, p in enumerate(pairs)} for k, row in rows.items()}

@@ -63,6 +63,7 @@ def test_three_groups_in_csv_and_in_the_report(sheet, tmp_path, capsys):
 def test_every_subject_is_a_dot(sheet):
     result = nlcorr.compare(sheet, measures=["sdnn", "delta"])
     for name, ax in zip(result.measures, plot_subjects(result).axes, strict=True):
+        assert "Delta" not in ax.get_title("left")
         dots = np.concatenate([line.get_ydata() for line in ax.lines])
         np.testing.assert_array_equal(np.sort(dots), np.sort(result.subjects[name]))
 
