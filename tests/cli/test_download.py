@@ -48,7 +48,7 @@ def server(monkeypatch, tmp_path):
         server.requests, server.faults, server.finished = [], [], threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
         toy = catalogue.Cohort(
-            "Toy", "toy/1.0", 1, "Its maker", "CC0", "", f"{server.url}/toy/1.0/"
+            "Toy", "toy/1.0", 1, "Its maker", licence="CC0", address=f"{server.url}/toy/1.0/"
         )
         sums = {name: hashlib.sha256(body).hexdigest() for name, body in FILES.items()}
         monkeypatch.setattr(catalogue, "COHORTS", {"toy": toy})
