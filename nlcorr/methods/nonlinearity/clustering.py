@@ -151,8 +151,9 @@ def cut_windows(values: Floats, length: int = WINDOW, increments: bool = True) -
     values = merge_ties(values)
     present = np.flatnonzero(~np.isnan(values))
     breaks = np.flatnonzero(np.diff(present) > LONG_GAP + 1) + 1
-    step = sharpest_step(values[present], length // 2, increments)
-    runs = [values[run[0] : run[-1] + 1] for run in np.split(present, np.union1d(breaks, step))]
+    if present.size >= FEWEST_WINDOWS * length:  # A shorter series has too little to spare.
+        breaks = np.union1d(breaks, sharpest_step(values[present], length // 2, increments))
+    runs = [values[run[0] : run[-1] + 1] for run in np.split(present, breaks) if run.size]
     pieces = [p for run in runs for p in np.array_split(run, max(round(run.size / length), 1))]
     pieces = [piece for piece in pieces if piece.size >= ORDER + FEWEST_KICKS]
     windows = np.full((len(pieces), max(map(len, pieces), default=0)), np.nan)
