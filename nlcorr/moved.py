@@ -47,6 +47,7 @@ MOVED = {
     # Under this path the list has always been the shorter one of the first release.
     "nlcorr.studies.findings:MEASURES": "nlcorr.analysis.findings:BOOK_MEASURES",
     "nlcorr.analysis.findings:printable": "nlcorr.analysis.text:printable",
+    "nlcorr.studies.findings:printable": "nlcorr.analysis.text:printable",
 }
 
 

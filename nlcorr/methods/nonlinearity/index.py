@@ -106,7 +106,9 @@ def nonlinearity_test(
     hypothesis is that the increments are a stationary linear Gaussian noise, perhaps seen through
     a monotonic distortion. With ``null="series"`` they are surrogates of ``y`` itself, and the
     same is supposed of ``y``: a heart that is linear in its rate then passes, although it is given
-    as intervals. If :math:`b` of :math:`n` surrogates reach the data's :math:`\Delta`,
+    as intervals. Keep that null for steady series: surrogates of one that wanders like a random
+    walk have a large :math:`\Delta` of their own. If :math:`b` of :math:`n` surrogates reach the
+    data's :math:`\Delta`,
 
     .. math:: p = (b + 1) / (n + 1).
 
