@@ -19,7 +19,6 @@ _DOUBLED = 1.6  # Within 20% of two baselines. From here up, all is that near to
 _ABRUPT = 1.4  # A heart that slows by itself does not gain this factor, and lose it, in a beat.
 _EARLY = 0.8  # Of the baseline: an interval that ends in an early beat, which a pause may follow.
 _WITH_PAUSE = 2.4  # Those two add up to two baselines at most, give or take 20%.
-_IRREGULAR = 0.12  # Where the usual step is larger, as in fibrillation, a long one is no surprise.
 
 _SURROUNDINGS = 601  # Steps that set the usual one: several times the length of a burst.
 _WILD, _LEAST_WILD = 6, 0.08  # A wild step is six usual ones (four SDs), and never a trifle.
@@ -59,14 +58,15 @@ def _slow_median(values: Floats, window: int) -> Floats:
 
 
 def _missed_beats(rr: Floats, baseline: Floats) -> Flags:
-    """Runs in a regular rhythm that start and end abruptly, and are mostly long intervals."""
+    """Runs that start and end abruptly, and are mostly long intervals."""
     long = rr > _DOUBLED * baseline
     usual = _slow_median(_steps(rr[~long]), _BASELINE)
-    irregular = np.interp(np.arange(rr.size), np.flatnonzero(~long)[1:], usual) > _IRREGULAR
+    usual = np.interp(np.arange(rr.size), np.flatnonzero(~long)[1:], usual)
+    jump = np.maximum(np.exp(_WILD * usual), _ABRUPT)  # In fibrillation, even doubling is usual.
     before, after = np.append(baseline[0], rr[:-1]), np.append(rr[1:], baseline[-1])
     pause = (before < _EARLY * baseline) & (before + rr < _WITH_PAUSE * baseline)
-    starts = np.flatnonzero((rr > _ABRUPT * before) & ~pause & ~irregular)
-    stops = np.flatnonzero((rr > _ABRUPT * after) & (after <= _DOUBLED * baseline)) + 1
+    starts = np.flatnonzero((rr > jump * before) & ~pause)
+    stops = np.flatnonzero((rr > jump * after) & (after <= _DOUBLED * baseline)) + 1
     found = np.zeros(rr.size, dtype=bool)
     for start, k in zip(starts, np.searchsorted(stops, starts, side="right"), strict=True):
         # Not all need be long: where the heart is briefly fast, a doubled interval falls short.
