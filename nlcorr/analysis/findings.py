@@ -109,7 +109,7 @@ class Analysis:
 
     @property
     def lost(self) -> tuple[float, str]:
-        """The share that is removed or missing, and of what: ``time``, or ``length`` if larger."""
+        """The share removed or missing, and whether it is of ``time`` or (if larger) ``length``."""
         n = self.counts
         shares = [(1 - n["n_kept"] / (n["n_read"] + n["n_gaps"]), "length")]
         if n["duration"]:  # One gap may stand for many beats.
@@ -165,7 +165,7 @@ class Analysis:
 
     @property
     def headline(self) -> str:
-        """The first sentence of the verdict: whether large changes cluster, and how strongly."""
+        """The opening of the verdict, on whether large changes cluster and how strongly."""
         return verdict.headline(self)
 
     @property

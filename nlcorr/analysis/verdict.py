@@ -19,6 +19,7 @@ _CLEAR, _BORDERLINE = _LEVEL / 2, 2 * _LEVEL  # Between these, a few more beats 
 _EVEN = 1 - _CLEAR  # The test has one side, so a p this large is as rare as a clear one.
 # Most hearts have a strength below the first, and the book's GARCH model lies between the two.
 _WEAK, _MODERATE = 0.04, 0.1
+_TRIFLE = 0.005  # Linear impostors of hearts average 0.002, which a day's record makes significant.
 
 
 def headline(result: Analysis) -> str:
@@ -33,6 +34,8 @@ def headline(result: Analysis) -> str:
         text = f"{changes.capitalize()} come in clusters, and the effect is {size}"
         if result.heartbeat and size == "weak":
             text += ", as it is in most hearts"
+    elif p <= _BORDERLINE and strength < _TRIFLE:
+        text = f"Any clustering of {changes} is too faint to trust"
     elif p <= _BORDERLINE:
         text = f"The evidence that {changes} come in clusters is borderline"
     elif p > _EVEN:
@@ -42,7 +45,7 @@ def headline(result: Analysis) -> str:
     if _is_clear(result, "slow_clustering") and _is_clear(result, "clustering"):
         text += "; there are long calm and stormy spells too"
     elif _is_clear(result, "slow_clustering"):
-        short = "borderline" if p <= _BORDERLINE else "no clear"
+        short = "only faint" if p <= _BORDERLINE else "no clear"
         text = f"Large changes cluster in long stormy spells, with {short} evidence of brief ones"
     return f"{text} (but see the warnings)." if result.warnings else f"{text}."
 
@@ -75,9 +78,9 @@ def _figures(result: Analysis, name: str) -> str:
 
 
 def _is_clear(result: Analysis, name: str) -> bool:
-    """The p-value and the interval rest on different errors, and both must show clustering."""
-    found = result.measures
-    return bool(found.get(f"{name}_p_value", 1) < _CLEAR and found[f"{name}_low"] > 0)
+    """The strength, the p-value and the interval (from another error) must all show clustering."""
+    strength, p, low = (result.measures.get(name + end, 0) for end in ("", "_p_value", "_low"))
+    return bool(strength >= _TRIFLE and p < _CLEAR and low > 0)
 
 
 def _clustering(result: Analysis) -> str:
@@ -88,6 +91,8 @@ def _clustering(result: Analysis) -> str:
     if _is_clear(result, "clustering"):
         events = "sighs or movements" if result.heartbeat else "shocks"
         return f"{text}That does not show chaos or name a cause: separate {events} can do it too."
+    if result["clustering_p_value"] <= _BORDERLINE and result["clustering"] < _TRIFLE:
+        return f"{text}Linear series can reach that too, and in a long record it gives a small p."
     if result["clustering_p_value"] > _EVEN:
         return f"{text}It compares changes 3 to 10 steps apart; a cycle can make it negative."
     return f"{text}That does not prove the series linear: a longer record might show more."

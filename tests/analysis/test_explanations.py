@@ -43,7 +43,8 @@ def test_the_verdict_follows_the_clustering_test_and_not_the_plain_one():
         (0.01, 1e-9, "the effect is weak"),
         (0.07, 1e-9, "the effect is moderate"),
         (0.2, 1e-9, "the effect is strong"),
-        (0.004, 0.01, "borderline"),
+        (0.003, 1e-9, "too faint to trust"),
+        (0.006, 0.01, "borderline"),
         (0.02, 0.04, "borderline"),
         (0.02, 0.06, "borderline"),
         (0, 0.5, "no clear sign"),
@@ -53,7 +54,7 @@ def test_the_verdict_follows_the_clustering_test_and_not_the_plain_one():
 def test_the_headline_speaks_of_size_and_of_significance(strength, p, words):
     result = analyze(plain(900), n_surrogates=0)
     result.measures.update({"clustering": strength, "clustering_p_value": p})
-    result.measures["clustering_low"] = strength - 0.005
+    result.measures["clustering_low"] = strength - 0.007
     assert words in result.headline
 
 
