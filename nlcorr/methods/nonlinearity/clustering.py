@@ -73,7 +73,10 @@ def clustering_test(
 
     Any swing in the size of the kicks within a window is clustering, whatever drives it: isolated
     events such as sighs count, and so does breathing whose rate wanders. Slower swings are
-    written off as drift. A long record makes a tiny strength significant, so report both.
+    written off as drift. Mild early beats, a strong distortion, or a rhythm on top of a coarse
+    clock can add about 0.003, which 10,000 values make significant: report the strength with
+    :math:`p`, and distrust one below 0.005. A steady rhythm that is far from a sine, such as a
+    sawtooth, can push the strength below zero and so hide clustering.
 
     Parameters
     ----------

@@ -1,3 +1,6 @@
+import importlib
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -12,6 +15,7 @@ from nlcorr.methods.nonlinearity.clustering import (
     clustering_test,
     cut_windows,
 )
+from nlcorr.studies import load_results
 
 MEASURES = ["strength", "low", "high", "p_value", "curve"]
 
@@ -187,3 +191,12 @@ def test_a_lazy_batch_keeps_its_labels_and_reasons():
 def test_refusals(y, options, message):
     with pytest.raises(InputError, match=message):
         clustering_test(y, **options)
+
+
+@pytest.mark.sweep
+def test_the_stored_benchmark_is_of_this_test(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    benchmark = importlib.import_module("clustering")
+    fresh = benchmark.measure_length("nonlinear", "composition", 1000)
+    stored = load_results("clustering_benchmark").sel(case="composition", length=1000)
+    assert_allclose(fresh.to_array(), stored.to_array(), rtol=1e-6)
