@@ -10,6 +10,7 @@ from importlib.metadata import version
 
 import answers
 import arrow
+import dropouts
 import limits
 import page
 import peers
@@ -21,6 +22,7 @@ BENCHMARKS = {
         *(limits.growth, limits.waits, limits.widgets),
         *(answers.causes, answers.coverage, answers.analyze_time, page.page),
         arrow.arrow,
+        dropouts.dropouts,
     )
 }
 
