@@ -28,6 +28,7 @@ parts:
       - file: chapters/13-your-data
   - caption: To finish
     chapters:
+      - file: chapters/what-we-found
       - file: chapters/try
   - caption: Results in detail
     chapters:
