@@ -65,7 +65,7 @@ def measure(
         "summary": json.dumps([entry, report.overview_row(name, outcome)]),
         "refusal": report.without_flags(refusal),
         "section": report.section(
-            name, outcome, details=bool(refusal) or not quick
+            name, outcome, whole=bool(refusal) or not quick
         ),
         "frame": report.page([SECTIONS]).split(SECTIONS),
         "options": {

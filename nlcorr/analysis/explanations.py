@@ -14,6 +14,8 @@ from nlcorr.methods.nonlinearity.causes import STRETCHES
 if TYPE_CHECKING:
     from nlcorr.analysis.findings import Analysis
 
+Facts = Mapping[str, float]
+
 NAMES = {
     "drift": "a drifting spread",
     "distortion": "changes whose size follows the level",
@@ -25,91 +27,71 @@ NAMES = {
 SERIES_NAMES = NAMES | {"clock": "coarse rounding", "ectopy": "odd values"}
 """The same for a series that is not a heartbeat."""
 
-_RATE_MOVES = 1.1  # A smaller range of the mean rate is not worth a sentence.
 _TWO_STATES = 1.6  # The mean rate changes by more between rest and exercise than within either.
 _ONLY_TICKS = 0.9  # With this share of changes within one tick, little but the rounding is left.
 _MANY_EARLY = 0.01  # This share of early beats is enough to double the index.
 
-_STRETCH = "with the options --start and --stop"
+_STRETCH = "choose a stretch with the options --start and --stop"
 _ALLOWED = "The clustering test allows for it, but the nonlinearity index does not."
-_REMEDIES = {  # For a heartbeat, and for any other series.
-    "drift": (
-        f"To measure one posture, activity or sleep stage, choose a stretch {_STRETCH}.",
-        "That raises the nonlinearity index. It may be slow clustering, or have an outside "
-        f"cause such as the seasons. For one steady spell, choose a stretch {_STRETCH}.",
-    ),
-    "distortion": (
-        f"That is usual: a slow heart has more room to vary. {_ALLOWED}",
-        f"{_ALLOWED} Another scale may remove it.",
-    ),
-    "clock": (
-        "Rounding biases most of the measures. Use a recorder with finer timing, or compare only "
-        "records that share a clock.",
-        "Use values with more digits, or sum them over longer steps.",
-    ),
-    "ectopy": (
-        "Most hearts have a few, and only an ECG can say what they are. To remove more, lower the "
-        "option --tolerance, such as to 0.1.",
-        "Check these values, and leave empty any that are mistakes.",
-    ),
-    "rhythm": (
-        "This is usually breathing. It raises the nonlinearity index, and is no fault.",
-        "It raises the nonlinearity index. Subtract the mean cycle first.",
-    ),
-}
 _PATTERNS = {"single": "alone", "bigeminy": "in bigeminy (every other beat)", "runs": "in runs"}
 
 
-def remedy(result: Analysis, cause: str) -> str:
-    """Say what a cause that is present means for the measures, and what to do."""
-    facts, heartbeat = result.checks[cause].facts, result.heartbeat
-    if cause == "distortion" and heartbeat and facts["slope"] < 0:
-        return f"Movement or a noisy sensor at high rates can do this. {_ALLOWED}"
-    if cause == "distortion" and not (heartbeat or result.measures.log) and facts["slope"] > 0:
-        shift = "" if result.record["value"].min() > 0 else ", after making every value positive"
-        return f"{_ALLOWED} Try the option --log{shift}."
-    if cause == "ectopy" and heartbeat and not facts["kept"]:
-        return "Most hearts have a few, and only an ECG can say what they are."
-    if cause == "ectopy" and _in_patterns(facts):
-        return (
-            "Only an ECG can say what they are. Cleaning cannot remove bigeminy or runs: choose a "
-            f"stretch that has none {_STRETCH}."
-        )
-    return _REMEDIES[cause][not heartbeat]
+def explain(result: Analysis, cause: str) -> dict[str, str]:
+    """Say what the record shows of a cause that is present, and what to do about it."""
+    describe = dict(zip(NAMES, (_drift, _distortion, _clock, _ectopy, _rhythm), strict=True))[cause]
+    score, _, facts = result.checks[cause]
+    evidence, remedy = describe(result, score, facts)
+    return {"evidence": evidence, "remedy": remedy}
 
 
-def evidence(result: Analysis, cause: str) -> str:
-    """Say what the record shows of a cause that is present."""
-    (score, _, facts), heartbeat = result.checks[cause], result.heartbeat
-    if cause == "drift":
-        loudest, quietest = (_place(result, facts[key]) for key in ("loudest", "quietest"))
-        text = f"The changes are {score:.1f} times as large around {loudest} as around {quietest}."
-        if heartbeat and facts["highest"] > _RATE_MOVES * facts["lowest"]:
-            text += f" The mean rate moves between {_rates(facts)}."
-        return text
-    if cause == "distortion":
-        what, ends = ("heart", ("slow", "fast")) if heartbeat else ("series", ("high", "low"))
-        more, less = ends if facts["slope"] > 0 else ends[::-1]
-        return (
-            f"The changes are about {score:.1f} times as large when the {what} is {more} as when "
-            f"it is {less}."
-        )
-    if cause == "clock":
-        tick = f"{1000 * facts['tick']:.2g} ms" if heartbeat else f"{facts['tick']:.3g}"
-        return (
-            f"The values are rounded to steps of about {tick}: {facts['within_one']:.0%} of the "
-            f"changes are at most one step, and {facts['zero']:.0%} are zero."
-        )
-    if cause == "rhythm":
-        return (
-            f"A cycle of about {facts['period']:.1f} {'beats' if heartbeat else 'values'} carries "
-            f"{facts['share']:.0%} of the variance of the changes."
-        )
-    if not heartbeat:
-        return f"{score:,.0f} values dip sharply and rebound at once."
+def _drift(result: Analysis, score: float, facts: Facts) -> tuple[str, str]:
+    loudest, quietest = (_place(result, facts[key]) for key in ("loudest", "quietest"))
+    seen = f"The changes are {score:.1f} times as large around {loudest} as around {quietest}."
+    if result.heartbeat:
+        return seen, f"To measure one posture, activity or sleep stage, {_STRETCH}."
+    return seen, f"That may be slow clustering, or the seasons. For one steady spell, {_STRETCH}."
+
+
+def _distortion(result: Analysis, score: float, facts: Facts) -> tuple[str, str]:
+    what, ends = ("heart", ("slow", "fast")) if result.heartbeat else ("series", ("high", "low"))
+    more, less = ends if facts["slope"] > 0 else ends[::-1]
+    seen = f"The changes are {score:.1f} times as large when the {what} is {more} as when {less}."
+    if more == "slow":
+        return seen, f"That is usual: a slow heart has more room to vary. {_ALLOWED}"
+    if more == "fast":
+        return seen, f"Movement or a noisy sensor at high rates can do this. {_ALLOWED}"
+    if more == "high" and not result.measures.log:
+        return seen, f"{_ALLOWED} Try the option --log, which needs positive values."
+    return seen, f"{_ALLOWED} Another scale may remove it."
+
+
+def _clock(result: Analysis, score: float, facts: Facts) -> tuple[str, str]:
+    tick = f"{1000 * facts['tick']:.2g} ms" if result.heartbeat else f"{facts['tick']:.3g}"
+    seen = (
+        f"The values are rounded to steps of about {tick}: {facts['within_one']:.0%} of the "
+        f"changes are at most one step, and {facts['zero']:.0%} are zero."
+    )
+    return seen, "That biases most measures. Record more finely, or compare only like with like."
+
+
+def _ectopy(result: Analysis, score: float, facts: Facts) -> tuple[str, str]:
+    if not result.heartbeat:
+        return f"{score:,.0f} values dip sharply and rebound at once.", "Leave any mistakes empty."
     kinds = ", ".join(f"{facts[k]:,.0f} {words}" for k, words in _PATTERNS.items() if facts[k])
     left = f"left {facts['kept']:,.0f} of them in" if facts["kept"] else "removed them all"
-    return f"{score:,.0f} beats look premature (early): {kinds}. Cleaning {left}."
+    remedy = "Most hearts have a few, and only an ECG can say what they are."
+    if facts["kept"] and _in_patterns(facts):
+        remedy += f" Cleaning cannot remove such patterns. To avoid them, {_STRETCH}."
+    elif facts["kept"]:
+        remedy += " To remove more, lower the option --tolerance, such as to 0.1."
+    return f"{score:,.0f} beats look premature (early): {kinds}. Cleaning {left}.", remedy
+
+
+def _rhythm(result: Analysis, score: float, facts: Facts) -> tuple[str, str]:
+    cycle = f"{facts['period']:.1f} {'beats' if result.heartbeat else 'values'}"
+    seen = f"A cycle of about {cycle} carries {facts['share']:.0%} of the variance of the changes."
+    advice = "It is usually breathing, and no fault." if result.heartbeat else "Subtract it first."
+    return seen, f"Such a cycle raises the nonlinearity index. {advice}"
 
 
 def _place(result: Analysis, stretch: float) -> str:
@@ -123,11 +105,7 @@ def _place(result: Analysis, stretch: float) -> str:
     return f"minute {time // 60 + 1:,.0f}" if result.heartbeat else f"value {time:,}"
 
 
-def _rates(facts: Mapping[str, float]) -> str:
-    return f"{60 / facts['highest']:.0f} and {60 / facts['lowest']:.0f} bpm"
-
-
-def _in_patterns(facts: Mapping[str, float]) -> bool:
+def _in_patterns(facts: Facts) -> bool:
     return facts["bigeminy"] + facts["runs"] > facts["single"]
 
 
@@ -150,9 +128,10 @@ def doubts(result: Analysis, breathing: bool) -> Iterator[ReliabilityWarning]:
             yield ReliabilityWarning(text)
     drift, clock, ectopy = (result.checks[cause] for cause in ("drift", "clock", "ectopy"))
     if heartbeat and drift.present and drift.facts["highest"] > _TWO_STATES * drift.facts["lowest"]:
+        slowest, fastest = 60 / drift.facts["highest"], 60 / drift.facts["lowest"]
         yield ReliabilityWarning(
-            f"The mean and the spread drift, between {_rates(drift.facts)}, so the measures mix "
-            "different states. Choose a steady stretch with the options $start and $stop.",
+            f"The heart rate moves between {slowest:.0f} and {fastest:.0f} bpm, so the measures "
+            "mix different states. Choose a steady stretch with the options $start and $stop.",
             start=[],
             stop=[],
         )

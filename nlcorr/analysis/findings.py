@@ -148,10 +148,7 @@ class Analysis:
     @property
     def evidence(self) -> dict[str, dict[str, str]]:
         """For each of the causes, its ``evidence`` and its ``remedy`` in words."""
-        return {
-            c: {"evidence": explanations.evidence(self, c), "remedy": explanations.remedy(self, c)}
-            for c in self.causes
-        }
+        return {cause: explanations.explain(self, cause) for cause in self.causes}
 
     @property
     def uncorrelated(self) -> dict[str, float]:

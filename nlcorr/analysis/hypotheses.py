@@ -38,9 +38,11 @@ def without_surrogates(found: Measured, values: Floats, increments: bool) -> Non
 
 def with_surrogates(found: Measured, values: Floats, progress: bool, **options: Any) -> None:
     """Make the plain test of the index, and the robust test, which only JSON and CSV show."""
+    if not options["n_surrogates"]:
+        found.skip("No surrogates were asked for.", "robust_p_value", "p_value", "sigma")
+        return
     options["nan_policy"] = "omit"
     with found.attempt("robust_p_value"):
-        _need_surrogates(options["n_surrogates"])
         # Each starts from the same seed, so that neither depends on whether the other was made.
         test = _decided(robust_test(values, **deepcopy(options)), values, found.noun)
         found.values["robust_p_value"] = test["p_value"].item()
@@ -48,19 +50,14 @@ def with_surrogates(found: Measured, values: Floats, progress: bool, **options: 
     with found.attempt("p_value", "sigma"):
         if "delta" in found.skipped:
             raise InputError(found.skipped["delta"])
-        _need_surrogates(options["n_surrogates"])
         test = nonlinearity_test(values, max_lag=MAX_LAG, progress=progress, **options)
         found.values.update(p_value=test["p_value"].item(), sigma=test["sigma"].item())
         found.curves["null"] = test["null"]
 
 
-def _need_surrogates(count: int) -> None:
-    if not count:
-        raise InputError("No surrogates were asked for.")
-
-
 def _keep(found: Measured, name: str, test: xr.Dataset) -> None:
     found.values |= {name: test["strength"].item(), f"{name}_p_value": test["p_value"].item()}
+    found.intervals[name] = test["low"].item(), test["high"].item()
     found.curves[name] = test["strength"].assign_attrs(test.attrs)
     for part, array in test.rename(lag=f"{name}_lag")[["low", "high", "p_value", "curve"]].items():
         found.curves[f"{name}_{part}"] = array

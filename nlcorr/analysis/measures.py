@@ -40,16 +40,21 @@ class Measured:
     noun: str = "beats"
     values: dict[str, float] = field(default_factory=dict)
     curves: dict[str, xr.DataArray] = field(default_factory=dict)
+    intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
+
+    def skip(self, why: str, *names: str) -> None:
+        """Record why these measures are missing."""
+        self.values.update(dict.fromkeys(names, np.nan))
+        self.skipped.update(dict.fromkeys(names, why))
 
     @contextmanager
     def attempt(self, *names: str) -> Iterator[None]:
         """Turn a refusal into the reason why these measures are missing."""
-        self.values.update(dict.fromkeys(names, np.nan))
         try:
             yield
         except InputError as error:
-            self.skipped.update(dict.fromkeys(names, str(error)))
+            self.skip(str(error), *names)
 
 
 def complete_runs(values: Floats, length: int) -> int:
@@ -58,9 +63,9 @@ def complete_runs(values: Floats, length: int) -> int:
     return int(np.sum(gaps[length:] == gaps[:-length]))
 
 
-def kw_method(values: Floats) -> Method:
+def kw_method(values: Floats, log: bool) -> Method:
     """Return the form of the Kurths-Wessel partition that suits these values."""
-    return "kw-signed" if (values <= 0).any() else "kw"
+    return "kw-signed" if not log and (values <= 0).any() else "kw"
 
 
 def measure_series(
@@ -107,7 +112,7 @@ def measure_series(
 
 def entropy_methods(values: Floats, log: bool) -> dict[str, Method]:
     """Return the partition behind each of ``ENTROPIES``."""
-    return {"entropy_kw": "kw" if log else kw_method(values), "entropy_base_scale": "base-scale"}
+    return {"entropy_kw": kw_method(values, log), "entropy_base_scale": "base-scale"}
 
 
 def entropy(values: Floats, *, method: Method, log: bool) -> float:

@@ -148,7 +148,10 @@ def analyze(
         values = record[variable].values
         Series.parse(values, nan_policy="omit").rules.check(values)  # No length would mend these.
         found = measures.measure_series(values, increments=increments, log=log, noun=noun)
-        _ordinary(found, record if heartbeat else None)
+        if heartbeat:
+            _ordinary(found, record)
+        else:
+            found.skip("Only for heartbeats.", *ORDINARY)
         hypotheses.without_surrogates(found, values, increments)
         if n_surrogates is None:
             n_surrogates = 199 if values.size <= _LONG_RECORD else 39
@@ -157,10 +160,7 @@ def analyze(
             ends = confidence_intervals(
                 values, found.values, increments=increments, log=log, random=deepcopy(random)
             )
-            for name in ("clustering", "irreversibility"):
-                if name not in found.skipped:
-                    low, high = (found.curves[f"{name}_{end}"].item() for end in ("low", "high"))
-                    ends[name] = low, high
+            ends |= {name: pair for name, pair in found.intervals.items() if name in MEASURES}
         hypotheses.with_surrogates(
             found, values, progress, n_surrogates=n_surrogates, increments=increments, rng=random
         )
@@ -177,7 +177,7 @@ def analyze(
         "log": bool(log),
         "n_surrogates": int(n_surrogates),
         "seed": int(rng) if isinstance(rng, int | np.integer) else None,
-        "kw_method": "kw" if log else measures.kw_method(values),
+        "kw_method": measures.kw_method(values, log),
         **measures.settings(),
     }
     numbers = {name: found.values[name] for name in MEASURES}
@@ -306,11 +306,9 @@ def _other_series(
     return xr.Dataset({"value": ("time", values)}, coords, attrs)
 
 
-def _ordinary(found: measures.Measured, record: xr.Dataset | None) -> None:
+def _ordinary(found: measures.Measured, record: xr.Dataset) -> None:
     for name in ORDINARY:
         with found.attempt(name):
-            if record is None:
-                raise InputError("Only for heartbeats.")
             found.values[name] = ordinary_measure(name, record["rr"].values, record["time"].values)
 
 

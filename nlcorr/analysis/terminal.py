@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from nlcorr.analysis import verdict, wording
+from nlcorr.analysis import wording
 from nlcorr.analysis.text import printable
 
 if TYPE_CHECKING:
@@ -24,12 +24,10 @@ def summary(result: Analysis) -> str:
     about = ", ".join(filter(None, map(result.record.attrs.get, ("format", "unit"))))
     title = printable(f"{result.source} ({about})" if about else result.source)
     opening = [result.quality, result.headline, *(f"Warning: {text}" for text in result.warnings)]
-    details = [*verdict.grounds(result), " ".join([result.cleaning, *result.assumptions])]
-    for cause, said in result.evidence.items():
-        name = result.cause_names[cause].capitalize()
-        details.append(f"{name}. {said['evidence']} {said['remedy']}")
-    parts = [title, _trace(result), *map(_wrap, opening), "Details", *map(_wrap, details)]
-    return "\n\n".join([*parts, _table(result), _wrap(wording.KEY)])
+    parts = [title, _trace(result), *map(_wrap, opening)]
+    for heading, paragraphs in wording.details(result).items():
+        parts += [heading, *map(_wrap, paragraphs)]
+    return "\n\n".join([*parts, "The measures", _table(result), _wrap(wording.KEY)])
 
 
 def _wrap(text: str, start: str = "  ") -> str:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from nlcorr.analysis.measures import FIT_RANGES, PARTS
+from nlcorr.analysis import verdict
+from nlcorr.analysis.measures import ENTROPIES, FIT_RANGES, PARTS
 from nlcorr.methods.ordinary import ORDINARY
 
 if TYPE_CHECKING:
@@ -56,6 +57,7 @@ _MEANINGS = {
     "irreversibility": "0 is none",
     "delta": "near the floor if linear",
     "noise_floor": "about what chance gives",
+    **dict.fromkeys(ENTROPIES, "variety of patterns"),
 }
 _DIGITS = {
     **dict.fromkeys(("delta", "noise_floor"), "#.3g"),
@@ -100,18 +102,19 @@ def cleaning(result: Analysis) -> str:
     return text
 
 
+def details(result: Analysis) -> dict[str, list[str]]:
+    """Return the paragraphs between the opening and the table, by heading."""
+    sections = {"What the tests found": verdict.grounds(result)}
+    for cause, name in result.cause_names.items():
+        sections[f"Also seen: {name}"] = [" ".join(result.evidence[cause].values())]
+    return sections | {"Reading and cleaning": [" ".join([result.cleaning, *result.assumptions])]}
+
+
 def rows(result: Analysis) -> list[tuple[str, str, str]]:
     """Return each measure's label, value and remark."""
-    settings = result.measures.attrs
-    count = settings["n_surrogates"]
-    form = "" if settings["kw_method"] == "kw" else ", signed"
-    remarks = {
-        **{name: f"uncorrelated {value:.2f}" for name, value in result.uncorrelated.items()},
-        **_MEANINGS,
-        "p_value": f"Delta against {count} linear copies",
-        "entropy_kw": f"a = {settings['kw_alpha']}{form}",
-        "entropy_base_scale": f"a = {settings['base_scale_alpha']}",
-    }
+    count = result.measures.attrs["n_surrogates"]
+    remarks = {name: f"uncorrelated {value:.2f}" for name, value in result.uncorrelated.items()}
+    remarks |= {**_MEANINGS, "p_value": f"Delta against {count} linear copies"}
     if result["p_value"] < 1.5 / (count + 1):
         remarks["p_value"] += "; none reached it"
     for name, ends in result.intervals.items():

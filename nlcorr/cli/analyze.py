@@ -136,10 +136,9 @@ def check(args: argparse.Namespace) -> None:
         args.usage_error("name at least one FILE, or use --example")
     if args.heartbeat and (args.log or not args.increments):
         args.usage_error("--log and --changes need --series")
-    if not args.heartbeat and (args.unit or args.kind or args.sampling_rate is not None):
-        args.usage_error("--unit, --kind and --sampling-rate do not apply with --series")
-    if not args.heartbeat and args.rr_range:
-        args.usage_error("--range does not apply with --series")
+    for_beats = (args.unit, args.kind, args.sampling_rate, args.rr_range)
+    if not args.heartbeat and any(value is not None for value in for_beats):
+        args.usage_error("--unit, --kind, --sampling-rate and --range do not apply with --series")
     if args.stop is not None and args.stop <= (args.start or 0):
         args.usage_error("--stop must be later than --start")
     check_reading(args)

@@ -7,24 +7,15 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 import matplotlib as mpl
-from matplotlib.figure import Figure
 
 from nlcorr import __version__
-from nlcorr.analysis import verdict
 from nlcorr.analysis.findings import Analysis
 from nlcorr.analysis.text import printable
-from nlcorr.analysis.wording import KEY
+from nlcorr.analysis.wording import KEY, LABELS, details
 from nlcorr.display.report_figures import Picture, context, curves, trace
 from nlcorr.display.style import render
-from nlcorr.methods.ordinary import ORDINARY
 
-_OVERVIEW = {
-    "mean_hr": "Rate (bpm)",
-    "sdnn": "SDNN (ms)",
-    "rmssd": "RMSSD (ms)",
-    "clustering": "Clustering",
-    "clustering_p_value": "Its p",
-}
+_OVERVIEW = ("mean_hr", "sdnn", "rmssd", "clustering", "clustering_p_value")
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -38,7 +29,7 @@ _HEAD = """<!DOCTYPE html>
 :root { color-scheme: light dark; }
 body { font: 1rem/1.55 system-ui, sans-serif; max-width: 46rem; margin: 2rem auto;
        padding: 0 1rem; overflow-wrap: break-word; }
-section { border-top: 1px solid #8886; margin-top: 2rem; }
+section, footer { border-top: 1px solid #8886; margin-top: 2rem; }
 .verdict, .warning { border-left: 4px solid #0072B2; background: #8881; padding: .6rem 1rem; }
 .warning { border-color: #D55E00; }
 .table { overflow-x: auto; }
@@ -51,13 +42,10 @@ td:first-of-type { white-space: nowrap; }
 .overview table { font-size: .85rem; }
 .overview tbody th { width: auto; overflow-wrap: anywhere; min-width: 9rem; }
 .verdict { font-size: 1.15rem; }
-dt, summary { font-weight: bold; }
-summary { cursor: pointer; margin: .8rem 0; }
-dd { margin: 0 0 .6rem; }
+summary { font-weight: bold; cursor: pointer; margin: .8rem 0; }
 figure { margin: 1.5rem 0; break-inside: avoid; }
 img { width: 100%; border-radius: 4px; }
 figcaption, footer, .small { font-size: .9rem; opacity: .85; }
-footer { border-top: 1px solid #8886; margin-top: 2rem; }
 </style>
 </head>
 <body>
@@ -91,12 +79,11 @@ def overview_row(name: str, outcome: Analysis | str) -> dict[str, str]:
     """Return one file's cells in the overview, by heading."""
     if isinstance(outcome, str):
         return {"File": name, "Also shows": "not analysed"}
-    shown = {k: v for k, v in _OVERVIEW.items() if outcome.heartbeat or k not in ORDINARY}
     return {
         "File": outcome.source,
         "Kept": f"{outcome.counts['n_kept']:,}",
         "Lost": f"{outcome.lost[0]:.0%}",
-        **{heading: outcome.text(measure) for measure, heading in shown.items()},
+        **{LABELS[measure]: outcome.text(measure) for measure in _OVERVIEW},
         "Also shows": ", ".join(outcome.cause_names.values()) or "-",
         "Warnings": str(len(outcome.warnings)),
     }
@@ -106,8 +93,7 @@ def overview(rows: Sequence[dict[str, str]]) -> str:
     """Return a table with a row for each file, or nothing for a single file."""
     if len(rows) < 2:
         return ""
-    fullest = max(rows, key=len)
-    header = list(fullest)
+    header = list(max(rows, key=len))
     shared = os.path.commonprefix([row["File"] for row in rows])
     folder = max(shared.rfind("/"), shared.rfind("\\")) + 1
     rows = [{**row, "File": row["File"][folder:]} for row in rows]
@@ -119,13 +105,13 @@ def overview(rows: Sequence[dict[str, str]]) -> str:
     return f'<div class="overview">{tag("h2", "Overview")}{body}{tag("p", note, "small")}</div>\n'
 
 
-def section(name: str, outcome: Analysis | str, *, details: bool = True) -> str:
+def section(name: str, outcome: Analysis | str, *, whole: bool = True) -> str:
     """Return the part of the page on one record, or on why it could not be analysed."""
     if isinstance(outcome, str):
         parts = [tag("h2", name), tag("p", f"Not analysed: {without_flags(outcome)}", "warning")]
     else:
         with mpl.rc_context():
-            parts = _opening(outcome) + _details(outcome) if details else _opening(outcome)
+            parts = _opening(outcome) + _details(outcome) if whole else _opening(outcome)
     return "<section>\n" + "\n".join(parts) + "\n</section>\n"
 
 
@@ -146,17 +132,10 @@ def _opening(result: Analysis) -> list[str]:
 
 
 def _details(result: Analysis) -> list[str]:
-    parts = [tag("h3", "What the tests found"), *(tag("p", p) for p in verdict.grounds(result))]
-    causes = "".join(
-        tag("dt", result.cause_names[cause].capitalize())
-        + tag("dd", without_flags(f"{said['evidence']} {said['remedy']}"))
-        for cause, said in result.evidence.items()
-    )
-    if causes:
-        parts += [tag("h3", "What else the record shows"), f"<dl>{causes}</dl>"]
+    parts = []
+    for heading, paragraphs in details(result).items():
+        parts += [tag("h3", heading), *(tag("p", without_flags(text)) for text in paragraphs)]
     parts += [
-        tag("h3", "Reading and cleaning"),
-        tag("p", " ".join([result.cleaning, *result.assumptions])),
         tag("h3", "The measures"),
         table(("Measure", "Value", "Remark"), result.rows()),
         tag("p", KEY, "small"),
@@ -196,9 +175,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def figure(picture: Picture) -> str:
     """Return a figure with its image embedded."""
-    image = f'<img alt="{escape(picture.alt)}" src="{_data_url(picture.figure)}">'
+    data = b64encode(render(picture.figure)).decode()
+    image = f'<img alt="{escape(picture.alt)}" src="data:image/png;base64,{data}">'
     return f"<figure>{image}{tag('figcaption', picture.caption)}</figure>"
-
-
-def _data_url(drawn: Figure) -> str:
-    return "data:image/png;base64," + b64encode(render(drawn)).decode()

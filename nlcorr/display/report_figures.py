@@ -12,11 +12,10 @@ from nlcorr.display.plots.series import plot_record
 from nlcorr.display.style import BLACK, COLORS, GREY, subplots
 from nlcorr.methods.fluctuations.scaling import uncorrelated_fluctuation
 from nlcorr.recordings.cohorts import cohort_info
-from nlcorr.studies.context import COHORTS, LENGTHS, measure_opening
+from nlcorr.studies.context import LENGTHS, measure_opening
 from nlcorr.studies.results import load_results
 
-_GROUPS = ("young", "old", "healthy", "heart failure")
-_GROUP_LABELS = ("young, resting", "old, resting", "healthy, all day", "heart failure, all day")
+_GROUPS = {"young": "resting", "old": "resting", "healthy": "all day", "heart failure": "all day"}
 _TESTS = {  # The label of each test's curve, and its part of the caption.
     "clustering": (
         "Correlation of surprises",
@@ -118,7 +117,7 @@ def context(result: Analysis) -> tuple[Picture, str] | str:
     if length is None:
         return f"The comparison needs {LENGTHS[0] + 1} beats."
     own = measure_opening(rr, length)
-    stored = load_results("context").sel(length=length).dropna("record", subset=["delta"])
+    stored = load_results("context").sel(length=length).to_dataframe().dropna(subset="delta")
     span = "short" if np.isnan(own["magnitude_alpha_middle"]) else "middle"
     panels = {
         "delta": "Index Δ",
@@ -129,25 +128,16 @@ def context(result: Analysis) -> tuple[Picture, str] | str:
     panels = {name: label for name, label in panels.items() if not np.isnan(own[name])}
     if not panels:
         return "Nothing could be measured on the opening of this record."
-    groups = {
-        label: (group, stored.isel(record=stored["group"] == group))
-        for group, label in zip(_GROUPS, _GROUP_LABELS, strict=True)
-        if (stored["group"] == group).any()
-    }
-    rows = (len(panels) + 1) // 2
-    figure, axes = subplots(rows, 2, height=0.4 + 2.1 * rows, sharey=True, squeeze=False)
-    for ax, (name, label) in zip(axes.flat, panels.items(), strict=False):
-        for row, (group, members) in enumerate(groups.values()):
-            values = members[name].values
-            spread = (np.arange(values.size) * 0.618 % 1 - 0.5) * 0.55
-            ax.plot(values, row + spread, "o", color=COLORS[group], ms=3, alpha=0.65, mew=0)
+    groups = stored.groupby("group")
+    labels = [f"{group}, {_GROUPS[group]} ({len(members)})" for group, members in groups]
+    figure, axes = subplots(len(panels), 1, height=0.4 + 1.5 * len(panels), squeeze=False)
+    for ax, (name, label) in zip(axes.flat, panels.items(), strict=True):
+        for row, (group, members) in enumerate(groups):
+            spread = (np.arange(len(members)) * 0.618 % 1 - 0.5) * 0.55
+            ax.plot(members[name], row + spread, "o", color=COLORS[group], ms=3, alpha=0.65, mew=0)
         line = ax.axvline(own[name], color=BLACK)
         ax.set(xlabel=label, xscale="log" if name == "delta" else "linear")
-    for ax in axes.flat[len(panels) :]:
-        ax.remove()
-    labels = [f"{label} ({m.sizes['record']})" for label, (_, m) in groups.items()]
-    axes[0, 0].set_yticks(range(len(groups)), labels)
-    axes[0, 0].set_ylim(len(groups) - 0.5, -0.5)
+        ax.set_yticks(range(len(labels)), labels)
     figure.legend([line], ["this record"], loc="outside upper right")
     caption = (
         f"Each dot is one record. Every measure depends on length, so this record and theirs are "
@@ -155,7 +145,7 @@ def context(result: Analysis) -> tuple[Picture, str] | str:
         "table. The groups overlap, and differ in age, posture and recorder as well as in health: "
         "where the line falls says nothing about anyone's heart."
     )
-    info = cohort_info().loc[[c for c in COHORTS if (stored["cohort"] == c).any()]]
+    info = cohort_info().loc[stored["cohort"].unique()]
     own_credit, _, shared = info["credit"].str.rpartition("; ").values.T
     cited = "; ".join(f"{t} ({c})" for t, c in zip(info["title"], own_credit, strict=True))
     credits = f"Cohorts from PhysioNet ({shared[0]}): {cited}."

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats, number_between, real_array, whole_number
-from nlcorr.recordings.dropouts import find_dropouts
+from nlcorr.recordings.dropouts import Flags, find_dropouts
 
 __all__ = ["clean"]
 
@@ -97,11 +96,10 @@ def clean(
     record = _as_record(record)
     rr = record["rr"].values
 
-    in_range = _in_range(rr, low, high)
     failures = {"missing": np.isnan(rr), "abnormal": ~_flag(record, "normal", default=True)}
     if dropouts:
         failures["dropout"] = find_dropouts(rr, low)
-    failures["out_of_range"] = ~in_range
+    failures["out_of_range"] = ~_in_range(rr, low, high)
     reason = np.select(list(failures.values()), list(failures), "")
     passed = np.flatnonzero(reason == "")
     if tolerance is not None and passed.size:
@@ -109,7 +107,7 @@ def clean(
         reason[passed[np.abs(rr[passed] - median) > (tolerance + _SLACK) * median]] = "outlier"
     kept = int(np.sum(reason == ""))
     counts = {name: int(np.sum(reason == name)) for name in (*failures, "outlier")}
-    _check_outcome(rr, in_range, kept, counts, (low, high))
+    _check_outcome(rr, counts, (low, high))
 
     gaps = _flag(record, "gap_before", default=False)
     cleaned = record.drop_vars("gap_before", errors="ignore").assign(
@@ -147,7 +145,7 @@ def range_advice(rr: Floats, limits: tuple[float, float]) -> str:
     )
 
 
-def _in_range(rr: Floats, low: float, high: float) -> NDArray[np.bool_]:
+def _in_range(rr: Floats, low: float, high: float) -> Flags:
     return (rr > low * (1 + _SLACK)) & (rr < high * (1 - _SLACK))
 
 
@@ -182,7 +180,7 @@ def _as_record(record: Any) -> xr.Dataset:
     return record
 
 
-def _flag(record: xr.Dataset, name: str, *, default: bool) -> NDArray[np.bool_]:
+def _flag(record: xr.Dataset, name: str, *, default: bool) -> Flags:
     if name not in record:
         return np.full(record.sizes["beat"], default)
     flag = record[name]
@@ -200,31 +198,24 @@ def _running_median(values: Floats, window: int) -> Floats:
     return np.partition(windows, half, axis=1)[:, half]
 
 
-def _check_outcome(
-    rr: Floats,
-    in_range: NDArray[np.bool_],
-    kept: int,
-    counts: dict[str, int],
-    limits: tuple[float, float],
-) -> None:
+def _check_outcome(rr: Floats, counts: dict[str, int], limits: tuple[float, float]) -> None:
     """Refuse a record in the wrong unit, or one of which nothing is left."""
     present = rr[np.isfinite(rr)]
-    if 2 * in_range.sum() < present.size and (typical := np.median(present)) > 10 * limits[1]:
+    mostly_outside = 2 * _in_range(rr, *limits).sum() < present.size
+    if mostly_outside and (typical := np.median(present)) > 10 * limits[1]:
         raise InputError(
             f"The median interval is {typical:g}; intervals must be in seconds "
             "(divide milliseconds by 1000, or clock ticks by the clock rate)."
         )
-    if not kept:
+    if sum(counts.values()) == rr.size:
         found = ", ".join(f"{n} {name}" for name, n in counts.items() if n)
-        advice = f" {range_advice(rr, limits)}" if 2 * in_range.sum() < present.size else ""
-        raise InputError(
-            f"No interval survives cleaning ({found}); the record must hold normal intervals "
-            f"between {limits[0]:g} s and {limits[1]:g} s.{advice}",
-            **({"rr_range": []} if advice else {}),
-        )
+        text = f"No interval survives cleaning ({found})"
+        if mostly_outside:
+            raise InputError(f"{text}. {range_advice(rr, limits)}", rr_range=[])
+        raise InputError(f"{text}; the record must hold normal intervals.")
 
 
-def _mark_gaps(record: xr.Dataset, gaps: NDArray[np.bool_]) -> xr.Dataset:
+def _mark_gaps(record: xr.Dataset, gaps: Flags) -> xr.Dataset:
     """Insert an empty row before each flagged interval, ending where that interval starts."""
     if not gaps.any():
         return record

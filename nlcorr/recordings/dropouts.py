@@ -5,11 +5,9 @@ A median of five follows three bad intervals in a row, so these rules go by a mu
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from nlcorr.methods.common.checks import Floats
-
-Flags = NDArray[np.bool_]
+from nlcorr.methods.nonlinearity.early_beats import Flags
 
 # A step is the size of the change in the logarithm of the interval, so 0.15 is about 15%.
 _STEADY = 0.15  # Only intervals reached by a smaller step set the baseline. Bigeminy has none.

@@ -85,7 +85,7 @@ def dull_causes(
         tenth of the variance and is steadier than any Gaussian noise. The threshold is 4.
 
     A cause that is present does not show that the record is otherwise linear: that is for
-    :func:`robust_test`.
+    :func:`clustering_test`.
 
     Parameters
     ----------
