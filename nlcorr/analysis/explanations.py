@@ -81,7 +81,7 @@ def _ectopy(result: Analysis, score: float, facts: Facts) -> tuple[str, str]:
     left = f"left {facts['kept']:,.0f} of them in" if facts["kept"] else "removed them all"
     remedy = "Most hearts have a few, and only an ECG can say what they are."
     if facts["kept"] and _in_patterns(facts):
-        remedy += f" Cleaning cannot remove such patterns. To avoid them, {_STRETCH}."
+        remedy = f"Only an ECG can say what they are. To avoid such spells, {_STRETCH}."
     elif facts["kept"]:
         remedy += " To remove more, lower the option --tolerance, such as to 0.1."
     return f"{score:,.0f} beats look premature (early): {kinds}. Cleaning {left}.", remedy
@@ -141,9 +141,11 @@ def doubts(result: Analysis, breathing: bool) -> Iterator[ReliabilityWarning]:
             f"The changes are about one {step} in size, so the measures describe the rounding "
             f"more than the {what}."
         )
-    if heartbeat and ectopy.present and ectopy.facts["kept"] > _MANY_EARLY * n["n_read"]:
+    if heartbeat and ectopy.present and (kept := ectopy.facts["kept"]) > _MANY_EARLY * n["n_read"]:
         pattern = " in bigeminy or runs" if _in_patterns(ectopy.facts) else ""
+        text = f"What look like {kept:,.0f} premature beats{pattern} passed cleaning"
+        if n["n_abnormal"]:  # Normal beats among many pauses look early.
+            text += ", though the file marks other beats as abnormal and not these"
         yield ReliabilityWarning(
-            f"What look like {ectopy.facts['kept']:,.0f} premature beats{pattern} passed cleaning, "
-            "and they distort the measures. Only an ECG can tell them from faults of the sensor."
+            f"{text}. They can distort the measures. Only an ECG can tell them from sensor faults."
         )

@@ -12,7 +12,7 @@ from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats
 from nlcorr.methods.nonlinearity.clustering import WINDOW, clustering_test
 from nlcorr.methods.nonlinearity.index import nonlinearity_test
-from nlcorr.methods.nonlinearity.irreversibility import irreversibility_test
+from nlcorr.methods.nonlinearity.irreversibility import MIN_CHANGES, irreversibility_test
 from nlcorr.methods.nonlinearity.robust import MIN_LENGTH, robust_test
 
 _SLOW_WINDOWS = 6  # Few, so that they are long, but enough for an interval.
@@ -32,7 +32,9 @@ def without_surrogates(found: Measured, values: Floats, increments: bool) -> Non
     with found.attempt("irreversibility", "irreversibility_p_value"):
         test = irreversibility_test(values, nan_policy="omit")
         if test["reason"].item():
-            raise InputError(f"Too few {found.noun} rise or fall between gaps.")
+            raise InputError(
+                f"Needs {MIN_CHANGES} unbroken rises or falls; has {test['n'].item()}."
+            )
         _keep(found, "irreversibility", test.rename(statistic="strength"))
 
 

@@ -82,7 +82,7 @@ def measure_series(
         if found < count:
             usable = int(np.sum(~np.isnan(values)))
             unbroken = found + run - 1  # The length of a gapless series with as many runs.
-            worth = f", worth {unbroken:,} because of gaps" if unbroken < usable else ""
+            worth = f", or in effect {unbroken:,} with its gaps" if unbroken < usable else ""
             raise InputError(f"Needs {count + run - 1:,} {noun}; has {usable:,}{worth}.")
 
     pair = 2 if increments else 1

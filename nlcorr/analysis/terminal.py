@@ -54,6 +54,6 @@ def _trace(result: Analysis) -> str:
         grid[top : bottom + 1, k] = "*"
     kept = (slices.count() / slices.size()).reindex(range(count))
     grid[-1] = np.where(kept > 1 - _BROKEN, "-", "x")
-    ends = [f"{end:.0f} bpm" if result.heartbeat else f"{end:.3g}" for end in (high, low)]
+    ends = [f"{end:.3g} bpm" if result.heartbeat else f"{end:.3g}" for end in (high, low)]
     labels = [ends[0], *[""] * (_LINES - 2), ends[1], "x = lost" if "x" in grid else "time"]
     return "\n".join(f"{a:>11} |{''.join(b)}".rstrip() for a, b in zip(labels, grid, strict=True))

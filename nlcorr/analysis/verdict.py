@@ -23,58 +23,39 @@ _TRIFLE = 0.005  # Linear impostors of hearts average 0.002, which a day's recor
 
 
 def headline(result: Analysis) -> str:
-    """Answer in one sentence whether large changes cluster, and how strongly."""
-    changes = "large changes between beats" if result.heartbeat else "large changes"
-    p, strength = result["clustering_p_value"], result["clustering"]
-    if "clustering" in result.skipped:
-        why = result.skipped["clustering"].replace("Needs", "The test needs").replace(";", " and")
-        return f"This record cannot tell whether {changes} come in clusters. {why}"
-    size = "weak" if strength < _WEAK else "moderate" if strength < _MODERATE else "strong"
-    if _is_clear(result, "clustering"):
-        text = f"{changes.capitalize()} come in clusters, and the effect is {size}"
-        if result.heartbeat and size == "weak":
-            text += ", as it is in most hearts"
-    elif p <= _BORDERLINE and strength < _TRIFLE:
-        text = f"Any clustering of {changes} is too faint to trust"
-    elif p <= _BORDERLINE:
-        text = f"The evidence that {changes} come in clusters is borderline"
-    elif p > _EVEN:
-        text = f"A few steps apart, {changes} do not cluster: they are more even than chance"
-    else:
-        text = f"There is no clear sign that {changes} come in clusters"
+    """Say in one sentence whether large changes cluster, and name a clear arrow of time."""
+    text = _clustering(result)[0]
     if _is_clear(result, "slow_clustering") and _is_clear(result, "clustering"):
-        text += "; there are long calm and stormy spells too"
+        text += ", with long calm and stormy spells too"
     elif _is_clear(result, "slow_clustering"):
-        short = "only faint" if p <= _BORDERLINE else "no clear"
-        text = f"Large changes cluster in long stormy spells, with {short} evidence of brief ones"
-    return f"{text} (but see the warnings)." if result.warnings else f"{text}."
+        text = "large changes cluster in long stormy spells, but not clearly in brief ones"
+    if _has_direction(result) and "ectopy" not in result.causes:
+        subject = "like most hearts, this one" if result.heartbeat else "the series"
+        text = f"{subject} has a clear arrow of time (it looks different played backwards); {text}"
+    if result.warnings:
+        text += " (but see the warnings)"
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def grounds(result: Analysis) -> list[str]:
     """Return a paragraph on each test that was made."""
-    paragraphs = []
+    paragraphs = ["Clustering means that after one surprisingly large change, another is likelier."]
     if "clustering" not in result.skipped:
-        paragraphs.append(_clustering(result))
+        strength, remark = _figures(result, "clustering"), _clustering(result)[1]
+        paragraphs[0] += f" Its strength, a correlation that is 0 for none, is {strength}. {remark}"
     if np.isfinite(result.measures.get("slow_clustering", np.nan)):
         paragraphs.append(_slow_clustering(result))
     if "irreversibility" not in result.skipped:
         paragraphs.append(_arrow(result))
     if result["p_value"] <= _LEVEL and not _is_clear(result, "clustering"):
-        shown = ", ".join(result.cause_names.values())
-        text = f"The plain test of the nonlinearity index has a small p ({result.text('p_value')}),"
-        if shown:
-            paragraphs.append(
-                f"{text} but that may come from what this record also shows: {shown}."
-            )
-        else:
-            paragraphs.append(f"{text} but that is not enough: the test is easily fooled.")
+        paragraphs.append("The plain surrogate test has a small p, but that test is easily fooled.")
     return [*paragraphs, CAUTION] if result.heartbeat else paragraphs
 
 
 def _figures(result: Analysis, name: str) -> str:
     value, low, high, p = (result.measures[name + end] for end in ("", "_low", "_high", "_p_value"))
-    chance = "p < 0.001" if p < 0.001 else f"p = {p:.2g}" if p < 0.99 else "p > 0.99"
-    return f"{value:z.3f} (95% interval {low:z.3f} to {high:z.3f}; {chance})"
+    chance = "< 0.001" if p < 0.001 else f"= {p:#.2g}"
+    return f"{value:z.3f} (95% interval {low:z.3f} to {high:z.3f}; p {chance})"
 
 
 def _is_clear(result: Analysis, name: str) -> bool:
@@ -83,19 +64,30 @@ def _is_clear(result: Analysis, name: str) -> bool:
     return bool(strength >= _TRIFLE and p < _CLEAR and low > 0)
 
 
-def _clustering(result: Analysis) -> str:
-    text = (
-        "Clustering means that after one surprisingly large change, another is likelier. Its "
-        f"strength is a correlation, 0 for none; here it is {_figures(result, 'clustering')}. "
-    )
+def _clustering(result: Analysis) -> tuple[str, str]:
+    """Return the headline's clause on clustering, and the remark that follows its figures."""
+    changes = "large changes between beats" if result.heartbeat else "large changes"
+    p, strength = result["clustering_p_value"], result["clustering"]
+    if "clustering" in result.skipped:
+        why = result.skipped["clustering"].lower().replace("needs", "it needs").replace(";", " and")
+        return f"the test cannot tell whether {changes} come in clusters: {why.rstrip('.')}", ""
     if _is_clear(result, "clustering"):
+        size = "weak" if strength < _WEAK else "moderate" if strength < _MODERATE else "strong"
+        if result.heartbeat and size == "weak":
+            size += ", as usual"
         events = "sighs or movements" if result.heartbeat else "shocks"
-        return f"{text}That does not show chaos or name a cause: separate {events} can do it too."
-    if result["clustering_p_value"] <= _BORDERLINE and result["clustering"] < _TRIFLE:
-        return f"{text}Linear series can reach that too, and in a long record it gives a small p."
-    if result["clustering_p_value"] > _EVEN:
-        return f"{text}It compares changes 3 to 10 steps apart; a cycle can make it negative."
-    return f"{text}That does not prove the series linear: a longer record might show more."
+        remark = f"That does not show chaos or name a cause: separate {events} can do it too."
+        return f"{changes} come in clusters, and the effect is {size}", remark
+    if p <= _BORDERLINE and strength < _TRIFLE:
+        remark = "Linear series can reach that too, and in a long record it gives a small p."
+        return f"any clustering of {changes} is too faint to trust", remark
+    if p > _EVEN:
+        remark = "It compares changes 3 to 10 steps apart; a cycle can make it negative."
+        return f"a few steps apart, {changes} do not cluster but are more even than chance", remark
+    remark = "That does not rule clustering out: a longer record might show more."
+    if p <= _BORDERLINE:
+        return f"the evidence that {changes} come in clusters is borderline", remark
+    return f"there is no clear sign that {changes} come in clusters", remark
 
 
 def _slow_clustering(result: Analysis) -> str:
@@ -109,19 +101,26 @@ def _slow_clustering(result: Analysis) -> str:
     return text
 
 
+def _has_direction(result: Analysis) -> bool:
+    """The p-value takes each lag alone; the interval is of their mean, and says which way."""
+    low, high = (result.measures.get(f"irreversibility_{end}", 0) for end in ("low", "high"))
+    return bool(result["irreversibility_p_value"] < _CLEAR and low * high > 0)
+
+
 def _arrow(result: Analysis) -> str:
-    p, found = result["irreversibility_p_value"], result.measures
-    figures = f"Its irreversibility, 0 for none, is {_figures(result, 'irreversibility')}."
+    p = result["irreversibility_p_value"]
     if p > _BORDERLINE:
-        return f"Played backwards, the record does not look clearly different. {figures}"
-    if p >= _CLEAR:
-        return f"The evidence that the record differs played backwards is borderline. {figures}"
-    text = "The record looks different played backwards, as linear Gaussian noise never does"
-    ways = ("slows", "quickens") if result.heartbeat else ("rises", "falls")
-    if found["irreversibility_low"] > 0 or found["irreversibility_high"] < 0:
-        what = "the heart" if result.heartbeat else "it"
+        text = "Played backwards, the record does not look clearly different"
+    elif p >= _CLEAR:
+        text = "The evidence that the record differs played backwards is borderline"
+    elif _has_direction(result):
+        what = "heart" if result.heartbeat else "series"
+        ways = ("slows", "quickens") if result.heartbeat else ("rises", "falls")
         abrupt, gradual = ways if result["irreversibility"] > 0 else ways[::-1]
-        text += f": {what} {abrupt} in fewer, larger steps than it {gradual}"
-    if "ectopy" in result.causes:
+        text = "The record looks different played backwards, as linear Gaussian noise never does"
+        text += f": the {what} {abrupt} in fewer, larger steps than it {gradual}"
+    else:
+        text = "The record differs played backwards over some numbers of steps, but not on average"
+    if p < _CLEAR and "ectopy" in result.causes:
         text += f". Its {result.cause_names['ectopy']} can account for that"
-    return f"{text}. {figures}"
+    return f"{text}. Its irreversibility, 0 for none, is {_figures(result, 'irreversibility')}."

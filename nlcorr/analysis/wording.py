@@ -30,18 +30,18 @@ LABELS = {
     "entropy_base_scale": "Base-scale entropy",
 }
 KEY = (
-    "Brackets hold 95% intervals. A p-value is how often chance alone would give as much. The "
-    "exponents describe the sizes (magnitude) and directions (sign) of the changes: above the "
-    "uncorrelated value, like follows like; below it, they alternate. The last two entropies run "
-    "from 0 (one pattern) to 1 (all patterns equally common)."
+    "Brackets hold 95% intervals. A p-value is how often chance alone would give as much. Delta is "
+    "how far the sizes of the changes depart from those of linear noise. The exponents describe "
+    "their sizes (magnitude) and directions (sign): above the uncorrelated value, like follows "
+    "like; below it, they alternate."
 )
 MOST_LOST = 0.05
 """The share of a record that may be lost before its quality is only fair, and a warning is due."""
 
 _POOR = 0.15  # Scattered losses of this share break four in five stretches of ten beats.
 _REASONS = {
-    "dropout": "that look like poor contact (missed beats, or bursts of noise)",
-    "missing": "empty",
+    "dropout": "that look like poor contact with the sensor (missed beats, or noise)",
+    "missing": "with no value",
     "abnormal": "labelled abnormal or invalid",
     "out_of_range": "too short or too long to be believed",
     "outlier": "far from their neighbours",
@@ -57,7 +57,7 @@ _MEANINGS = {
     "irreversibility": "0 is none",
     "delta": "near the floor if linear",
     "noise_floor": "about what chance gives",
-    **dict.fromkeys(ENTROPIES, "variety of patterns"),
+    **dict.fromkeys(ENTROPIES, "variety of patterns, 0 to 1"),
 }
 _DIGITS = {
     **dict.fromkeys(("delta", "noise_floor"), "#.3g"),
@@ -72,17 +72,19 @@ def quality(result: Analysis) -> str:
     if not result.heartbeat:
         return f"{n['n_read']:,} values, of which {n['n_removed'] or 'none'} are missing."
     minutes, seconds = divmod(round(n["duration"]), 60)
-    text = f"{minutes} min {seconds} s"
+    text = f"{minutes} min {seconds} s".removeprefix("0 min ")
     if minutes >= 60:
         text = f"{minutes // 60} h {minutes % 60} min"
     text += f" of heartbeats, at {60 / result.record['rr'].mean():.0f} a minute (bpm) on average. "
     if result.exercise:
-        text += "At that pace it looks like exercise, when a heart varies less than at rest. "
+        text += "Much of it is as fast as in exercise, when a heart varies less than at rest. "
     grade = "good" if lost <= MOST_LOST else "fair" if lost <= _POOR else "poor"
-    amount = f"{lost:.0%}" if lost >= 0.01 else "under 1%"
+    faults = n["n_removed"] + n["n_gaps"]
+    amount = f"{lost:.0%}" if lost >= 0.01 else "under 1%" if faults else "none"
     text += f"The recording's quality is {grade}: {amount} of its {of} is removed or missing"
-    if lost > MOST_LOST and 2 * n["n_dropout"] > n["n_removed"] + n["n_gaps"]:
-        text += ", mostly through what looks like poor contact with the sensor"
+    chief = max(_REASONS, key=lambda reason: n[f"n_{reason}"])
+    if lost > MOST_LOST and 2 * n[f"n_{chief}"] > faults:
+        text += f", mostly intervals {_REASONS[chief]}"
     return f"{text}."
 
 
@@ -104,7 +106,7 @@ def cleaning(result: Analysis) -> str:
 
 def details(result: Analysis) -> dict[str, list[str]]:
     """Return the paragraphs between the opening and the table, by heading."""
-    sections = {"What the tests found": verdict.grounds(result)}
+    sections = {"The tests": verdict.grounds(result)}
     for cause, name in result.cause_names.items():
         sections[f"Also seen: {name}"] = [" ".join(result.evidence[cause].values())]
     return sections | {"Reading and cleaning": [" ".join([result.cleaning, *result.assumptions])]}
@@ -132,7 +134,7 @@ def number(result: Analysis, name: str) -> str:
     if name in result.skipped:
         return "-"
     if name.endswith("p_value"):
-        return "<0.001" if result[name] < 0.001 else f"{result[name]:.2g}"
+        return "<0.001" if result[name] < 0.001 else f"{result[name]:#.2g}"
     return format(result[name], _digits(result, name))
 
 

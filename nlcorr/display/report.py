@@ -93,7 +93,7 @@ def overview(rows: Sequence[dict[str, str]]) -> str:
     """Return a table with a row for each file, or nothing for a single file."""
     if len(rows) < 2:
         return ""
-    header = list(max(rows, key=len))
+    header = [key for key in max(rows, key=len) if any(row.get(key, "-") != "-" for row in rows)]
     shared = os.path.commonprefix([row["File"] for row in rows])
     folder = max(shared.rfind("/"), shared.rfind("\\")) + 1
     rows = [{**row, "File": row["File"][folder:]} for row in rows]

@@ -11,6 +11,7 @@ import nlcorr
 from nlcorr import InputError, ReliabilityWarning
 from nlcorr.display.report import html_report
 from nlcorr.display.report_figures import context
+from nlcorr.methods.nonlinearity.causes import Check
 
 
 def analyze(data, **options):
@@ -27,7 +28,8 @@ def test_the_verdict_follows_the_clustering_test_and_not_the_plain_one():
     dull = analyze(nlcorr.simulate_rr("drift", 2000, strength=0.6, rng=0))
     assert dull["p_value"] <= 0.05 < dull["clustering_p_value"]
     assert dull.headline.startswith("There is no clear sign")
-    assert "also shows: a drifting spread" in dull.verdict
+    assert "easily fooled" in dull.verdict
+    assert "Also seen: a drifting spread" in str(dull)
     assert dull.to_dict()["causes"] == ["drift"]
     assert "--start" in dull.to_dict()["evidence"]["drift"]["remedy"]
     real = analyze(nlcorr.simulate_rr("garch", 3000, rng=0))
@@ -64,6 +66,43 @@ def test_the_arrow_is_named_the_right_way_round():
     assert "quickens in fewer, larger steps" in analyze(teeth[::-1], n_surrogates=0).verdict
 
 
+def test_the_headline_names_a_clear_arrow_unless_early_beats_may_make_it():
+    hour = analyze(nlcorr.example_rr(), n_surrogates=0)
+    assert re.fullmatch(r"Like most .* clear arrow of time .* is borderline\.", hour.headline)
+    assert "arrow" not in analyze(plain(900), n_surrogates=0).headline
+    hour.checks["ectopy"] = Check(10, 2)
+    assert "arrow" not in hour.headline
+    assert "premature beats can account for that" in hour.verdict
+
+
+def test_an_arrow_whose_interval_holds_zero_is_given_no_direction():
+    result = analyze(plain(900), n_surrogates=0)
+    result.measures.update({"irreversibility_p_value": 1e-4, "irreversibility_low": -0.02})
+    result.measures["irreversibility_high"] = 0.002
+    assert "but not on average" in result.verdict
+    assert "arrow" not in result.headline
+
+
+@pytest.mark.parametrize(("p", "shown"), [(1.0, "1.0"), (0.2, "0.20"), (0.0044, "0.0044")])
+def test_a_p_value_reads_the_same_in_the_text_and_the_table(p, shown):
+    result = analyze(plain(900), n_surrogates=0)
+    result.measures["clustering_p_value"] = p
+    assert result.text("clustering_p_value") == shown
+    assert f"p = {shown})" in result.verdict
+
+
+def test_a_short_whole_record_is_not_told_of_losses_or_gaps():
+    result = analyze(plain(70))
+    assert re.match(r"5\d s of heartbeats.* none of its", result.quality)
+    assert re.fullmatch(r"Needs 100 unbroken .*; has 6\d\.", result.skipped["irreversibility"])
+
+
+def test_beats_that_an_annotated_file_calls_normal_are_not_just_called_premature(mirror):
+    result = analyze(mirror / "mitdb/1.0.0/119.atr", n_surrogates=0)
+    assert "mostly intervals labelled abnormal" in result.quality
+    assert "marks other beats as abnormal and not these" in result.warnings[-1]
+
+
 def test_changes_that_grow_at_short_intervals_are_not_called_usual():
     usual = nlcorr.simulate_rr("rate", 2000, rng=0).values
     found = [analyze(rr, n_surrogates=0).evidence["distortion"] for rr in (usual, 2 - usual)]
@@ -86,6 +125,12 @@ def test_other_series_are_not_told_of_beats(name):
     if name == "eur_usd":
         assert "stormy spells" in result.headline
         assert re.search(r"around 20\d\d-", result.evidence["drift"]["evidence"])
+
+
+def test_the_overview_of_other_series_has_no_columns_for_a_heart():
+    series, heart = (analyze(plain(60), heartbeat=kind) for kind in (False, True))
+    assert "SDNN" not in html_report(series, series)
+    assert "SDNN" in html_report(series, heart).split("<section>")[0]
 
 
 def test_a_random_walk_has_no_stormy_spells():
@@ -133,7 +178,7 @@ def test_a_smaller_tolerance_removes_mild_premature_beats_as_advised():
     rr = nlcorr.simulate_rr("ectopy", 1000, strength=0.02, rng=0)
     before, after = analyze(rr), analyze(rr, tolerance=0.1)
     assert "--tolerance, such as to 0.1" in before.evidence["ectopy"]["remedy"]
-    assert "Premature beats" in str(before)
+    assert "Also seen: premature beats" in str(before)
     assert after["delta"] < before["delta"] / 3
 
 
