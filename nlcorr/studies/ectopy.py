@@ -36,25 +36,20 @@ def measure_record(record: xr.Dataset) -> xr.Dataset:
     blind = clean(record["rr"].values)
     kept, recorded = blind["rr"].values, before_cleaning(blind)
     early = np.any(list(early_beats(recorded).values()), axis=0)
-    marks = {"n": True, "n_removed": np.isnan(kept), "n_early": early}
-    marks["n_either"] = early | np.isnan(kept)
+    removed = np.isnan(kept)
+    marks = {"n": True, "n_removed": removed, "n_early": early, "n_either": early | removed}
     parts = [slice(k, k + STRETCH) for k in range(0, kept.size - STRETCH + 1, STRETCH)]
 
     def flag(part: slice) -> float:
         return float(examine(kept[part], recorded=recorded[part])["ectopy"].present)
 
-    return xr.Dataset(
-        {
-            **{
-                k: ("kind", [np.sum((kinds == kind) & m) for kind in KINDS])
-                for k, m in marks.items()
-            },
-            "flagged": flag(slice(None)),
-            "stretch_flagged": ("stretch", [flag(part) for part in parts]),
-            "stretch_premature": ("stretch", [np.sum(kinds[p] == "premature") for p in parts]),
-        },
-        {"kind": list(KINDS), "stretch": np.arange(len(parts))},
-    )
+    found = xr.Dataset(coords={"kind": list(KINDS), "stretch": np.arange(len(parts))})
+    for name, marked in marks.items():
+        found[name] = "kind", [np.sum((kinds == kind) & marked) for kind in KINDS]
+    found["flagged"] = flag(slice(None))
+    found["stretch_flagged"] = "stretch", [flag(part) for part in parts]
+    found["stretch_premature"] = "stretch", [np.sum(kinds[part] == "premature") for part in parts]
+    return found
 
 
 def measure() -> xr.Dataset:

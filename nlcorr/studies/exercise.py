@@ -13,7 +13,6 @@ is that of the rest record, made as small as exercise and retimed.
 """
 
 from functools import partial
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -26,7 +25,7 @@ from nlcorr.methods.signals.transforms import increments_of
 from nlcorr.methods.signals.windows import equal_length_windows
 from nlcorr.recordings.cleaning import clean
 from nlcorr.recordings.cohorts import cohort_records, load_record
-from nlcorr.studies.running import map_records, record_rng
+from nlcorr.studies.running import map_records, record_rng, stack
 from nlcorr.studies.window_means import mean_ordinary
 
 COHORTS = ("actes", "pulse-transit-time-ppg", "gudb")
@@ -68,12 +67,12 @@ def measure_record(record: xr.Dataset) -> xr.Dataset | None:
     if states is None:
         return None
     rng = record_rng(record, SEED)
-    rest, exercise = (state["rr"].values for state in states)
+    rest, exercise = (states[name]["rr"].values for name in STATES)
     length, tick = min(rest.size, exercise.size), 1 / record.attrs["clock_rate"]
-    described = _stack([_describe(state, length, rng) for state in states], "state", STATES)
+    described = stack("state", {name: _describe(states[name], length, rng) for name in STATES})
     twins = _twins(exercise, length, tick, rng)
     shrunk = _shrunk(rest, exercise, length, tick, rng)
-    zones = _zones(states[1], rest, length, tick, rng)
+    zones = _zones(states["exercise"], rest, length, tick, rng)
     return xr.merge([described, twins, zones], combine_attrs="drop").assign(
         length=length,
         delta_shrunk=_mean_delta(shrunk, length),
@@ -111,20 +110,17 @@ def _true_spread(observed: Floats, tick: float) -> Floats:
     return np.sqrt(np.maximum(observed**2 - tick**2 / 2, MIN_SPREAD**2))
 
 
-def _states(record: xr.Dataset) -> list[xr.Dataset] | None:
+def _states(record: xr.Dataset) -> dict[str, xr.Dataset] | None:
     cohort, subject = record.attrs["cohort"], record.attrs["subject"]
     if cohort == "actes":
         cleaned = clean(record)
-        return [cleaned.isel(beat=cleaned["activity"] == name) for name in ("rest", "load")]
+        rest, load = (cleaned.isel(beat=cleaned["activity"] == name) for name in ("rest", "load"))
+        return {"rest": rest, "exercise": load}
     resting, moving = TASKS[cohort]
     partner = f"{subject}_{moving}"
     if record.attrs["activity"] != resting or partner not in cohort_records(cohort):
         return None
-    return [clean(record), clean(load_record(cohort, partner))]
-
-
-def _stack(parts: list[xr.Dataset], dim: str, labels: list[str]) -> xr.Dataset:
-    return xr.concat(parts, dim, data_vars="all").assign_coords({dim: labels})
+    return {"rest": clean(record), "exercise": clean(load_record(cohort, partner))}
 
 
 def _windows(rr: Floats, length: int) -> Floats:
@@ -188,14 +184,13 @@ def _describe(state: xr.Dataset, length: int, rng: np.random.Generator) -> xr.Da
 
 
 def _twins(rr: Floats, length: int, tick: float, rng: np.random.Generator) -> xr.Dataset:
-    parts = []
-    for drift, clock in product((False, True), repeat=2):
-        twins = [
-            linear_twin(rr, tick, rng, drift=drift, clock=clock) for _ in range(N_REALIZATIONS)
-        ]
+    parts = {}
+    for model in MODELS:
+        faults = {"drift": model in ("drift", "both"), "clock": model in ("clock", "both")}
+        twins = [linear_twin(rr, tick, rng, **faults) for _ in range(N_REALIZATIONS)]
         whole = _index(np.array(twins))["delta"].mean()
-        parts.append(xr.Dataset({"twin_whole": whole, "twin": _mean_delta(twins, length)}))
-    return _stack(parts, "model", MODELS)
+        parts[model] = xr.Dataset({"twin_whole": whole, "twin": _mean_delta(twins, length)})
+    return stack("model", parts)
 
 
 def _shrunk(
@@ -213,18 +208,16 @@ def _zones(
 ) -> xr.Dataset:
     """Measure each zone that holds at least one window; the others are NaN."""
     names = ("delta", "floor", "delta_shrunk", "mean_rr", "sd_increments", "zero_share")
-    table = np.full((len(names), len(ZONES)), np.nan)
+    table = pd.DataFrame(np.nan, pd.Index(ZONES, name="zone"), names)
     if "power" in exercise:
         thresholds = [exercise.attrs["power_vt1"], exercise.attrs["power_vt2"]]
-        zone = np.digitize(exercise["power"].values, thresholds)
-        for number in range(len(ZONES)):
-            rr = exercise["rr"].values[zone == number]
+        zones = np.take(ZONES, np.digitize(exercise["power"].values, thresholds))
+        for zone in ZONES:
+            rr = exercise["rr"].values[zones == zone]
             if (windows := _windows(rr, length)).size:
                 index = _index(windows).mean()
-                table[:, number] = (
-                    *(index["delta"], index["noise_floor"]),
-                    _mean_delta(_shrunk(rest, rr, length, tick, rng), length),
-                    *(np.nanmean(rr), _window_spread(rr, length), _zero_share(rr)),
-                )
-    variables = {f"zone_{name}": ("zone", row) for name, row in zip(names, table, strict=True)}
-    return xr.Dataset(variables, {"zone": ZONES})
+                delta, floor = index["delta"].item(), index["noise_floor"].item()
+                shrunk = _mean_delta(_shrunk(rest, rr, length, tick, rng), length)
+                spread = _window_spread(rr, length)
+                table.loc[zone] = delta, floor, shrunk, np.nanmean(rr), spread, _zero_share(rr)
+    return table.add_prefix("zone_").to_xarray().assign_coords(zone=ZONES)

@@ -13,7 +13,7 @@ from nlcorr.methods.nonlinearity.index import nonlinearity_index
 from nlcorr.methods.signals.transforms import increments
 from nlcorr.methods.surrogates.constrained import iaaft, phase_randomize
 from nlcorr.recordings.cleaning import clean
-from nlcorr.studies.running import map_records, record_rng
+from nlcorr.studies.running import map_records, record_rng, stack
 
 COHORTS = ("nsrdb", "chfdb", "nsr2db", "chf2db")
 
@@ -34,24 +34,20 @@ SEGMENT_RANGES = {"alpha1": (6, 15), "alpha2": (16, 63)}
 CROSSOVER = 16
 
 
-def _labels(dim: str, labels: list) -> xr.DataArray:
-    return xr.DataArray(labels, dims=dim, name=dim)
-
-
-def _on_clock(rr: xr.DataArray, rate: float) -> Floats:
+def _on_clock(rr: xr.DataArray, rate: float) -> xr.DataArray:
     """Return the intervals after moving each beat back to the last tick of a clock."""
     end = rr["time"].values
     ticks = np.floor(np.array([end - rr.values, end]) * rate + 1e-6)  # A beat on a tick stays.
-    return (ticks[1] - ticks[0]) / rate
+    return rr.copy(data=(ticks[1] - ticks[0]) / rate)
 
 
-def _versions(record: xr.Dataset) -> dict[str, Floats]:
+def _versions(record: xr.Dataset) -> dict[str, xr.DataArray]:
     """Return the intervals under each cleaning, and on the common clock."""
     unlabelled = record.drop_vars("normal", errors="ignore")
     standard = clean(record)["rr"]
     by_labels = clean(record, tolerance=None)["rr"]
     near_median = clean(unlabelled, rr_range=(0, np.inf))["rr"].notnull()
-    versions = {
+    return {
         "none": record["rr"],
         "labels": by_labels,
         "median": clean(unlabelled)["rr"],
@@ -59,16 +55,19 @@ def _versions(record: xr.Dataset) -> dict[str, Floats]:
         "strict": clean(record, tolerance=0.1)["rr"],
         "joined": standard.dropna("beat"),
         "one pass": by_labels[near_median.values].dropna("beat"),
+        f"{COMMON_CLOCK} Hz": _on_clock(standard, COMMON_CLOCK),
     }
-    retimed = {f"{COMMON_CLOCK} Hz": _on_clock(standard, COMMON_CLOCK)}
-    return {name: rr.values for name, rr in versions.items()} | retimed
+
+
+def joined_increments(rr: Floats) -> Floats:
+    """Return the increments that span no gap, end to end."""
+    return increments(rr, nan_policy="omit").dropna("time").values
 
 
 def _summary(rr: Floats) -> xr.Dataset:
     """Measure one version of the opening hours."""
     index = nonlinearity_index(rr, nan_policy="omit")
-    sizes = np.abs(increments(rr, nan_policy="omit").values)
-    sizes = sizes[~np.isnan(sizes)]
+    sizes = np.abs(joined_increments(rr))
     return xr.Dataset(
         {
             "fluctuation": magnitude_sign_dfa(rr, scales=SCALES, nan_policy="omit"),
@@ -92,8 +91,7 @@ def _whole_range_exponents(steps: Floats) -> xr.DataArray:
 
 def _against_surrogates(rr: Floats, rng: np.random.Generator) -> dict[str, xr.DataArray]:
     """Measure the opening increments and two kinds of surrogate of them."""
-    steps = increments(rr, nan_policy="omit").values
-    steps = steps[~np.isnan(steps)][:SURROGATE_LENGTH]
+    steps = joined_increments(rr)[:SURROGATE_LENGTH]
     if steps.size < SURROGATE_LENGTH:
         raise InputError(
             f"The record has {steps.size} usable increments; {SURROGATE_LENGTH} are needed."
@@ -102,10 +100,10 @@ def _against_surrogates(rr: Floats, rng: np.random.Generator) -> dict[str, xr.Da
         "iaaft": iaaft(steps, n_surrogates=SURROGATES, max_iter=MAX_ITER, rng=rng),
         "phase": phase_randomize(steps, n_surrogates=SURROGATES, rng=rng),
     }
-    null = [_whole_range_exponents(rows.values) for rows in copies.values()]
+    null = {kind: _whole_range_exponents(rows.values) for kind, rows in copies.items()}
     return {
         "tested_alpha": _whole_range_exponents(steps[np.newaxis]).squeeze("surrogate", drop=True),
-        "surrogate_alpha": xr.concat(null, _labels("kind", list(copies))),
+        "surrogate_alpha": stack("kind", null),
     }
 
 
@@ -135,9 +133,8 @@ def _by_half_hour(rr: xr.DataArray) -> dict[str, xr.DataArray]:
     hours = rr["hour"].values if "hour" in rr.coords else rr["time"].values / 3600
     middles = hours[usable[SEGMENT_LENGTH // 2 :: SEGMENT_LENGTH][: len(spans)]]
     half_hour = xr.DataArray(np.floor(2 * middles) / 2, dims="segment", name="half_hour")
-    stacked = xr.concat(list(measures.values()), _labels("measure", list(measures)))
     return {
-        "by_half_hour": stacked.groupby(half_hour).mean(),
+        "by_half_hour": stack("measure", measures).groupby(half_hour).mean(),
         "n_segments": xr.ones_like(half_hour).groupby(half_hour).sum(),
     }
 
@@ -148,7 +145,7 @@ def measure_record(record: xr.Dataset) -> xr.Dataset:
     rng = record_rng(record, SEED)
     tested = _against_surrogates(whole.values, rng)
     versions = _versions(record.isel(beat=record["time"].values < 3600 * HOURS))
-    opening = xr.concat(map(_summary, versions.values()), _labels("version", list(versions)))
+    opening = stack("version", {name: _summary(rr.values) for name, rr in versions.items()})
     result = opening.assign(tested | _by_half_hour(whole))
     return result.assign(nyha=record.attrs.get("nyha", "")).drop_attrs()
 

@@ -7,7 +7,6 @@ from nlcorr.methods.common.checks import Floats
 from nlcorr.methods.fluctuations.dfa import dfa, magnitude_sign_dfa
 from nlcorr.methods.fluctuations.scaling import scaling_exponent
 from nlcorr.methods.signals.generators import power_law_noise
-from nlcorr.methods.signals.transforms import increments
 from nlcorr.methods.surrogates.constrained import iaaft
 from nlcorr.recordings.cleaning import clean
 from nlcorr.studies import heart_failure as paper
@@ -41,8 +40,7 @@ def linear_heart(run: int) -> xr.DataArray:
 
 
 def _by_sign_of_zero(rr: Floats) -> xr.DataArray:
-    steps = increments(rr, nan_policy="omit").values
-    signs = np.sign(steps[~np.isnan(steps)])
+    signs = np.sign(paper.joined_increments(rr))
     rows = np.array([np.where(signs == 0, zero, signs) for zero in ZERO_SIGNS])
     summed = (rows - rows.mean(axis=1, keepdims=True)).cumsum(axis=1)
     walks = xr.DataArray(summed, {"zero": list(ZERO_SIGNS)}, ("zero", "beat"))

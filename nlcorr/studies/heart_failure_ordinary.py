@@ -11,7 +11,7 @@ from nlcorr.methods.ordinary import ordinary_measures
 from nlcorr.recordings.cleaning import clean
 from nlcorr.recordings.simulated import EARLY, with_early_beats
 from nlcorr.studies import heart_failure as paper
-from nlcorr.studies.running import map_records, record_rng
+from nlcorr.studies.running import map_records, record_rng, stack
 from nlcorr.studies.stretches import first_intervals
 
 COHORTS = paper.COHORTS
@@ -33,8 +33,7 @@ def measure_panel(rr: xr.DataArray | Floats) -> xr.DataArray:
 
 
 def _panels(dim: str, versions: dict[str, xr.DataArray]) -> xr.DataArray:
-    labels = xr.DataArray(list(versions), dims=dim, name=dim)
-    return xr.concat([measure_panel(rr) for rr in versions.values()], labels)
+    return stack(dim, {name: measure_panel(rr) for name, rr in versions.items()})
 
 
 def measure_record(record: xr.Dataset) -> xr.Dataset:

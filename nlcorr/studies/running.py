@@ -4,7 +4,7 @@ import os
 import pkgutil
 import signal
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -84,6 +84,12 @@ def workers(jobs: int, *, progress: bool) -> Iterator[None]:
 def record_rng(record: xr.Dataset, seed: int) -> np.random.Generator:
     """Return a record's own random stream, which no order of work or number of jobs changes."""
     return np.random.default_rng([seed, zlib.crc32(record.attrs["record"].encode())])
+
+
+def stack(dim: str, parts: Mapping[Any, Any]) -> Any:
+    """Stack results along a new dimension, labelled by their keys. NaN fills what one lacks."""
+    labels = xr.DataArray(list(parts), dims=dim, name=dim)
+    return xr.concat(parts.values(), labels, data_vars="all", coords="minimal", join="outer")
 
 
 def map_records(measurement: Measurement, cohorts: str | Sequence[str]) -> xr.Dataset:

@@ -17,7 +17,7 @@ from nlcorr.methods.fluctuations.pooling import (
 from nlcorr.methods.fluctuations.scaling import log_scales, scaling_exponent
 from nlcorr.methods.nonlinearity.index import nonlinearity_index, nonlinearity_test
 from nlcorr.recordings.cleaning import clean
-from nlcorr.studies.running import map_records, record_rng
+from nlcorr.studies.running import map_records, record_rng, stack
 from nlcorr.studies.window_means import mean_ordinary
 
 COHORTS = ("slpdb",)
@@ -34,25 +34,19 @@ SURROGATES = 3
 SEED = 0
 
 
-def _stack(dim: str, parts: dict[str, xr.Dataset]) -> xr.Dataset:
-    """Stack results along a new dimension, with NaN for what one of them lacks."""
-    labels = xr.DataArray(list(parts), dims=dim, name=dim)
-    return xr.concat(parts.values(), labels, data_vars="all", coords="minimal", join="outer")
-
-
 def _pooled(rr: Floats, min_run: int) -> xr.Dataset:
     """Pool the DFA over the runs of ``rr``, if one of them is long enough."""
     if unbroken_runs(rr)[1].max(initial=0) < max(min_run, SCALES[0] + 1):
         return xr.Dataset({"n_windows": ("scale", np.zeros_like(SCALES))}, {"scale": SCALES})
-    with warnings.catch_warnings():  # Scales without a window are on record in n_windows.
-        warnings.simplefilter("ignore", ReliabilityWarning)
+    # Scales without a window are on record in n_windows.
+    with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
         pooled = pooled_magnitude_sign_dfa(rr, scales=SCALES, order=ORDER, min_run=min_run)
     pooled = pooled.sel(series=["magnitude", "sign"])
     return pooled.assign(n_windows=pooled["n_windows"].sel(series="sign", drop=True))
 
 
 def _fluctuations(rr: Floats) -> xr.Dataset:
-    return _stack("runs", {label: _pooled(rr, least) for label, least in MIN_RUNS.items()})
+    return stack("runs", {label: _pooled(rr, least) for label, least in MIN_RUNS.items()})
 
 
 def _sign_exponent(windows: Floats) -> float:
@@ -84,7 +78,7 @@ def _measure_beats(rr: Floats, chosen: np.ndarray, rng: np.random.Generator) -> 
     strict = np.where(chosen, rr, np.nan)
     joined = strict[~(chosen & np.isnan(rr))]  # Closes up removed beats, but not changes of stage.
     kept = strict[~np.isnan(strict)]
-    curves = _stack("gaps", {"strict": _fluctuations(strict), "joined": _fluctuations(joined)})
+    curves = stack("gaps", {"strict": _fluctuations(strict), "joined": _fluctuations(joined)})
     return curves.assign(_in_windows(strict, rng).data_vars).assign(
         n_beats=kept.size,
         mean_rr=kept.mean() if kept.size else np.nan,
@@ -100,14 +94,11 @@ def measure_record(record: xr.Dataset) -> xr.Dataset:
     epochs = {"all": np.ones_like(apnoea), "no apnoea": ~apnoea & scored, "apnoea": apnoea}
     rng = record_rng(record, SEED)
     results = {
-        label: _stack("stage", {s: _measure_beats(rr, keep & (stage == s), rng) for s in STAGES})
+        label: stack("stage", {s: _measure_beats(rr, keep & (stage == s), rng) for s in STAGES})
         for label, keep in epochs.items()
     }
-    return (
-        _stack("epochs", results)
-        .assign(fraction_removed=cleaned.attrs["fraction_removed"], events_scored=scored)
-        .drop_attrs()
-    )
+    whole = {"fraction_removed": cleaned.attrs["fraction_removed"], "events_scored": scored}
+    return stack("epochs", results).assign(whole).drop_attrs()
 
 
 def measure() -> xr.Dataset:

@@ -1,6 +1,7 @@
 """Symbolic entropy of young, old and failing hearts, after Yao, Wu and Wang."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -14,7 +15,7 @@ from nlcorr.methods.surrogates.constrained import iaaft
 from nlcorr.methods.symbolic import symbolic_entropy
 from nlcorr.methods.symbolic.partitions import Method
 from nlcorr.recordings.cleaning import clean
-from nlcorr.studies.running import map_records, record_rng
+from nlcorr.studies.running import map_records, record_rng, stack
 from nlcorr.studies.stretches import first_intervals
 
 COHORTS = ("fantasia", "chfdb")
@@ -29,10 +30,6 @@ MATCHED_BEATS = 4096  # The largest power of two that every record can supply.
 SCALES = log_scales(6, 400, count=24)
 SURROGATES = 5
 SEED = 0
-
-
-def _labels(dim: str, labels: list) -> xr.DataArray:
-    return xr.DataArray(labels, dims=dim, name=dim)
 
 
 def _versions(record: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -50,65 +47,53 @@ def _window(rr: xr.DataArray, index: int) -> Floats:
 
 
 def _sweep(values: Floats) -> xr.DataArray:
-    curves = [symbolic_entropy(values, alpha=ALPHAS, method=m, nan_policy="omit") for m in METHODS]
-    return xr.concat(curves, _labels("partition", list(METHODS)))
+    entropy = partial(symbolic_entropy, values, alpha=ALPHAS, nan_policy="omit")
+    return stack("partition", {method: entropy(method=method) for method in METHODS})
 
 
-def _at_few_alphas(values: Floats) -> xr.DataArray:
+def _at_few_alphas(values: Floats | xr.DataArray) -> xr.DataArray:
     return symbolic_entropy(values, alpha=FEW_ALPHAS, nan_policy="omit").rename(alpha="few_alpha")
 
 
 def _entropies(rr: xr.DataArray) -> xr.Dataset:
     """Measure one version of a record over alpha, record length and time of recording."""
-    with warnings.catch_warnings():  # What too few words do is the question being asked.
-        warnings.simplefilter("ignore", ReliabilityWarning)
-        by_length = [_at_few_alphas(first_intervals(rr, length).values) for length in LENGTHS]
+    # What too few words do is the question being asked.
+    with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
+        by_length = {n: _at_few_alphas(first_intervals(rr, n).values) for n in LENGTHS}
     hours = rr["time"].values[-1] / 3600
     windows = range(min(max(round(hours / WINDOW_HOURS), 1), WINDOWS))
-    by_window = xr.concat(
-        [_at_few_alphas(_window(rr, index)) for index in windows],
-        _labels("start_hour", [WINDOW_HOURS * index for index in windows]),
-    )
-    spans = _labels("span", ["whole", f"first {WINDOW_HOURS} h"])
-    return xr.Dataset(
-        {
-            "entropy": xr.concat([_sweep(rr.values), _sweep(_window(rr, 0))], spans),
-            "entropy_by_length": xr.concat(by_length, _labels("length", list(LENGTHS))),
-            "entropy_by_window": by_window,
-            "n_intervals": rr.count(),
-        }
-    )
+    by_window = {WINDOW_HOURS * index: _at_few_alphas(_window(rr, index)) for index in windows}
+    by_span = {"whole": _sweep(rr.values), f"first {WINDOW_HOURS} h": _sweep(_window(rr, 0))}
+    measured = {
+        "entropy": stack("span", by_span),
+        "entropy_by_length": stack("length", by_length),
+        "entropy_by_window": stack("start_hour", by_window),
+        "n_intervals": rr.count(),
+    }
+    return xr.Dataset(measured)
 
 
-def _side_by_side(values: Floats, rng: np.random.Generator) -> xr.Dataset:
+def _side_by_side(values: Floats, rng: np.random.Generator) -> dict[str, xr.DataArray]:
     """Apply the book's three methods to one stretch (realisation 0) and to its surrogates."""
-    copies = np.vstack([values, iaaft(values, n_surrogates=SURROGATES, rng=rng, nan_policy="omit")])
+    rows = np.vstack([values, iaaft(values, n_surrogates=SURROGATES, rng=rng, nan_policy="omit")])
+    copies = xr.DataArray(rows, {"realisation": np.arange(len(rows))}, ("realisation", "beat"))
     index = nonlinearity_index(copies, nan_policy="omit")
-    measured = xr.Dataset(
-        {
-            "matched_entropy": _at_few_alphas(copies),
-            "delta": index["delta"],
-            "fluctuation": magnitude_sign_dfa(copies, scales=SCALES, nan_policy="omit"),
-        }
-    )
-    return (
-        measured.rename(dim_0="realisation")
-        .assign_coords(realisation=np.arange(1 + SURROGATES))
-        .assign(
-            noise_floor=index["noise_floor"][0],
-            variation=np.nanstd(values) / np.nanmean(values),
-        )
-    )
+    return {
+        "matched_entropy": _at_few_alphas(copies),
+        "delta": index["delta"],
+        "fluctuation": magnitude_sign_dfa(copies, scales=SCALES, nan_policy="omit"),
+        "noise_floor": index["noise_floor"].sel(realisation=0, drop=True),
+        "variation": xr.DataArray(np.nanstd(values) / np.nanmean(values)),
+    }
 
 
 def measure_record(record: xr.Dataset) -> xr.Dataset:
     """Measure one uncleaned record; :func:`measure` lists the variables."""
     versions = _versions(record)
-    entropies = xr.concat(map(_entropies, versions.values()), _labels("beats", list(versions)))
+    entropies = stack("beats", {name: _entropies(rr) for name, rr in versions.items()})
     rng = record_rng(record, SEED)
     compared = _side_by_side(first_intervals(versions["cleaned"], MATCHED_BEATS).values, rng)
-    result = entropies.assign(compared.data_vars).assign(n_zero=(record["rr"] == 0).sum())
-    return result.drop_attrs()
+    return entropies.assign(compared).assign(n_zero=(record["rr"] == 0).sum()).drop_attrs()
 
 
 def measure() -> xr.Dataset:

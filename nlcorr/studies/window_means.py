@@ -11,7 +11,7 @@ from nlcorr.methods.ordinary import ordinary_measures
 
 def mean_ordinary(windows: Floats) -> xr.DataArray:
     """Average each ordinary ``measure`` over the rows that can supply it; NaN if none can."""
-    with warnings.catch_warnings():  # A fast heart's window can be too brief for a spectrum.
-        warnings.simplefilter("ignore", ReliabilityWarning)
+    # A fast heart's window can be too brief for a spectrum.
+    with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
         each = ordinary_measures(windows, nan_policy="omit")
     return each.mean().to_dataarray("measure").drop_attrs()
