@@ -143,20 +143,19 @@ def _encode(results: xr.Dataset) -> str:
 
 
 def _json(value: Any) -> str:
-    def plain(item: Any) -> Any:
-        if isinstance(item, np.ndarray | np.generic):
-            return item.tolist()
-        if isinstance(item, range):
-            return list(item)
-        raise TypeError(f"found a {type(item).__name__}")
-
     try:
-        return json.dumps(value, default=plain, allow_nan=False, separators=(",", ":"))
+        return json.dumps(value, default=_plain, allow_nan=False, separators=(",", ":"))
     except (TypeError, ValueError) as error:
         raise InputError(
             f"A setting cannot be stored ({error}); attrs must hold finite numbers, text, None, "
             "lists and dictionaries only."
         ) from None
+
+
+def _plain(item: Any) -> Any:
+    if isinstance(item, np.ndarray | np.generic | range):
+        return np.asarray(item).tolist()
+    raise TypeError(f"found a {type(item).__name__}")
 
 
 def _describe(array: xr.DataArray, digits: int | None) -> dict[str, Any]:
@@ -180,16 +179,15 @@ def _number(value: float, digits: int | None) -> float | str | None:
 
 
 def _decode(document: Mapping[str, Any]) -> xr.Dataset:
-    def arrays(key: str) -> dict[str, xr.Variable]:
-        return {
-            name: xr.Variable(v["dims"], values(v), v["attrs"]) for name, v in document[key].items()
-        }
+    measurements = {name: _variable(v) for name, v in document["measurements"].items()}
+    coordinates = {name: _variable(v) for name, v in document["coordinates"].items()}
+    return xr.Dataset(measurements, coordinates, document["settings"])
 
-    def values(stored: Mapping[str, Any]) -> Any:
-        kind = "int64" if stored["type"] == "int" else stored["type"]  # "int" may have 32 bits.
-        return np.array(stored["values"], dtype=kind).reshape(stored["shape"])
 
-    return xr.Dataset(arrays("measurements"), arrays("coordinates"), document["settings"])
+def _variable(stored: Mapping[str, Any]) -> xr.Variable:
+    kind = "int64" if stored["type"] == "int" else stored["type"]  # "int" may have 32 bits.
+    values = np.array(stored["values"], dtype=kind).reshape(stored["shape"])
+    return xr.Variable(stored["dims"], values, stored["attrs"])
 
 
 def differences(stored: xr.Dataset, fresh: xr.Dataset) -> list[str]:
@@ -223,8 +221,7 @@ def _same_setting(old: Any, new: Any) -> bool:
 
 
 def _changed_values(old: xr.DataArray, new: xr.DataArray) -> Iterator[str]:
-    layouts = [(list(array.sizes.items()), array.dtype.kind) for array in (old, new)]
-    if layouts[0] != layouts[1]:
+    if (old.dims, old.shape, old.dtype.kind) != (new.dims, new.shape, new.dtype.kind):
         yield (
             f"{old.name}: stored as {old.dtype} over {dict(old.sizes)}, "
             f"now {new.dtype} over {dict(new.sizes)}"
