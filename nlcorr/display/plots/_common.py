@@ -1,6 +1,6 @@
 """What the plot functions share: their axes, and how a result splits into labelled parts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import cycle
 from typing import Any
 
@@ -54,6 +54,11 @@ def colors_for(labels: Mapping[str, Any], color: Any = None) -> list[Any]:
     return [c if c and c not in known[:i] else next(spare) for i, c in enumerate(known)]
 
 
+def styled(named: Mapping[str, Any], color: Any = None) -> Iterator[tuple[str, Any, Any, str]]:
+    """Go through labelled parts, giving each one's label, itself, its colour and its marker."""
+    return zip(named, named.values(), colors_for(named, color), cycle(MARKERS))
+
+
 def needs(result: Any, names: tuple[str, ...], source: str) -> None:
     """Refuse anything that lacks these variables or coordinates."""
     labelled = isinstance(result, xr.DataArray | xr.Dataset)
@@ -72,3 +77,10 @@ def finite(values: Any) -> Any:
 def add_legend(ax: Axes) -> None:
     if ax.get_legend_handles_labels()[0]:
         ax.legend()
+
+
+def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
+    """Name the axes, and add a legend if anything has a label."""
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    add_legend(ax)
+    return ax

@@ -1,6 +1,5 @@
 """Curves over lag, scale or order, and a statistic among its surrogates."""
 
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -8,16 +7,7 @@ import xarray as xr
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 
-from nlcorr.display.plots._common import (
-    MARKERS,
-    REPEATS,
-    add_legend,
-    axes_for,
-    colors_for,
-    finite,
-    needs,
-    parts,
-)
+from nlcorr.display.plots._common import REPEATS, axes_for, finish, finite, needs, parts, styled
 from nlcorr.display.style import BLACK, COLORS, GREY
 from nlcorr.errors import InputError
 from nlcorr.methods import theory
@@ -71,7 +61,7 @@ def plot_curves(
         raise InputError(f"Got a {type(first).__name__}; pass a DataArray with a dimension.")
     x = x or str(next((d for d in first.dims[::-1] if d not in REPEATS), first.dims[-1]))
     ax, named = axes_for(ax), parts(curves, x, line.pop("label", ""))
-    for (label, one), tint, marker in zip(named.items(), colors_for(named, color), cycle(MARKERS)):
+    for label, one, tint, marker in styled(named, color):
         if x not in one.dims:
             raise InputError(f"x is {x!r}; it must be one of the dimensions {one.dims}.")
         repeats = [dim for dim in one.dims if dim != x]
@@ -90,9 +80,7 @@ def plot_curves(
         ax.axhline(0, color=GREY, lw=0.8, zorder=0)
     if x == "lag" and ax.get_xscale() == "linear":
         ax.locator_params("x", integer=True)
-    ax.set(xlabel=_title(x), ylabel=_title(first.name))
-    add_legend(ax)
-    return ax
+    return finish(ax, _title(x), _title(first.name))
 
 
 @rc_context()
@@ -121,7 +109,7 @@ def plot_fluctuation(
     """
     ax, named = axes_for(ax, 3.4), parts(fluctuation, "scale")
     ranges = [] if fit_range is None else np.reshape(fit_range, (-1, 2)).tolist()
-    for (label, one), tint, marker in zip(named.items(), colors_for(named, color), cycle(MARKERS)):
+    for label, one, tint, marker in styled(named, color):
         needs(one, ("scale",), "dfa")
         one = np.exp(np.log(one).mean([d for d in one.dims if d != "scale"])).dropna("scale")
         slopes = []
@@ -131,12 +119,11 @@ def plot_fluctuation(
             fitted = 10 ** fit["intercept"].item() * ends ** (slope - relative)
             ax.plot(ends, fitted, color=BLACK, lw=1.1, zorder=3)
             slopes.append(f"{slope:.2f}")
-        label = ": ".join(filter(None, [label, "α = " + ", ".join(slopes) if slopes else ""]))
+        if slopes:
+            label = f"{label}: α = {', '.join(slopes)}" if label else f"α = {', '.join(slopes)}"
         scale = one["scale"].values.astype(float)
         ax.loglog(scale, one / scale**relative, marker, color=tint, ms=4, mew=0, label=label)
-    ax.set(xlabel="Scale n", ylabel=f"F(n) / n$^{{{relative:g}}}$" if relative else "F(n)")
-    add_legend(ax)
-    return ax
+    return finish(ax, "Scale n", f"F(n) / n$^{{{relative:g}}}$" if relative else "F(n)")
 
 
 @rc_context()
@@ -153,7 +140,7 @@ def plot_law(index: Any, *, ax: Axes | None = None, color: Any = None) -> Axes:
     2
     """
     ax, named, reach = axes_for(ax, 3.4), parts(index), [0.3]
-    for (label, one), tint, marker in zip(named.items(), colors_for(named, color), cycle(MARKERS)):
+    for label, one, tint, marker in styled(named, color):
         needs(one, ("acf", "magnitude_acf"), "nonlinearity_index")
         x, y = (part.values.ravel() for part in xr.broadcast(one["acf"], one["magnitude_acf"]))
         size, opacity = (5, 0.9) if x.size <= 100 else (2.8, 0.6)
@@ -161,9 +148,7 @@ def plot_law(index: Any, *, ax: Axes | None = None, color: Any = None) -> Axes:
         reach.append(1.15 * np.abs(finite(x)).max())
     c = np.linspace(-1, 1, 201) * min(max(reach), 1)
     ax.plot(c, theory.magnitude_acf(c), color=COLORS["theory"], lw=1.3, label="linear law")
-    ax.set(xlabel="$C_x$", ylabel="$C_{|x|}$")
-    add_legend(ax)
-    return ax
+    return finish(ax, "$C_x$", "$C_{|x|}$")
 
 
 @rc_context()
@@ -194,7 +179,7 @@ def plot_null(
     kind: Any = "stepfilled" if len(nulls) == 1 else "step"
     tallest = max(
         np.max(ax.hist(finite(one), list(edges), histtype=kind, color=c, lw=1.5, label=label)[0])
-        for (label, one), c in zip(nulls.items(), colors_for(nulls, color), strict=True)
+        for label, one, c, _ in styled(nulls, color)
     )
     label = f"data, p = {test['p_value'].item():.2g}"
     ax.axvline(test[name].item(), ymax=0.66, color=BLACK, lw=2, label=label)
@@ -221,11 +206,9 @@ def plot_singularity_spectrum(
     'D(h)'
     """
     ax, named = axes_for(ax), parts(spectrum, "q", line.pop("label", ""))
-    for (label, one), tint, marker in zip(named.items(), colors_for(named, color), cycle(MARKERS)):
+    for label, one, tint, marker in styled(named, color):
         needs(one, ("holder", "dimension"), "singularity_spectrum")
         one = one[["holder", "dimension"]].mean([d for d in one["holder"].dims if d != "q"])
         style = {"color": tint, "label": label, "marker": marker if one.sizes["q"] <= 25 else ""}
         ax.plot(one["holder"], one["dimension"], **{**style, **line})
-    ax.set(xlabel="Hölder exponent h", ylabel="D(h)")
-    add_legend(ax)
-    return ax
+    return finish(ax, "Hölder exponent h", "D(h)")

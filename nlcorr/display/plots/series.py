@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 
-from nlcorr.display.plots._common import add_legend, axes_for, colors_for, needs, parts
+from nlcorr.display.plots._common import axes_for, finish, needs, parts, styled
 from nlcorr.display.style import RED
 from nlcorr.errors import InputError
 from nlcorr.methods.common.series import Series
@@ -36,9 +36,7 @@ def plot_record(record: Any, *, ax: Axes | None = None, color: Any = None, **lin
     longest = max(float(row["time"][-1]) for row in rows) if timed else 0
     seconds, unit = (3600, "h") if longest > 3 * 3600 else (60, "min")
     seconds, unit = (seconds, unit) if longest > 240 else (1, "s")
-    for (label, one), row, tint in zip(
-        records.items(), rows, colors_for(records, color), strict=True
-    ):
+    for (label, one, tint, _), row in zip(styled(records, color), rows, strict=True):
         y = np.asarray(row, dtype=float)
         if y.ndim != 1:
             raise InputError(f"The series has shape {y.shape}; pass one, or a dictionary of them.")
@@ -76,9 +74,7 @@ def plot_spectrum(series: Any, *, ax: Axes | None = None, color: Any = None) -> 
     2
     """
     ax, named = axes_for(ax), parts(series)
-    for i, ((label, one), tint) in enumerate(
-        zip(named.items(), colors_for(named, color), strict=True)
-    ):
+    for i, (label, one, tint, _) in enumerate(styled(named, color)):
         x = np.atleast_2d(np.asarray(Series.parse(one, min_length=4).data, dtype=float))
         n = x.shape[-1]
         power = (2 * np.abs(np.fft.rfft(x)[..., 1:]) ** 2 / n).reshape(-1, n // 2).mean(axis=0)
@@ -87,9 +83,7 @@ def plot_spectrum(series: Any, *, ax: Axes | None = None, color: Any = None) -> 
         frequency = (starts + (widths + 1) / 2) / n
         style = "--" if i % 2 else "-"  # A surrogate's spectrum would hide the data's.
         ax.loglog(frequency, np.add.reduceat(power, starts) / widths, style, c=tint, label=label)
-    ax.set(xlabel="Frequency (cycles per step)", ylabel="Power")
-    add_legend(ax)
-    return ax
+    return finish(ax, "Frequency (cycles per step)", "Power")
 
 
 @rc_context()

@@ -1,7 +1,6 @@
 """People as dots, and effects with their intervals."""
 
 from collections.abc import Mapping
-from itertools import cycle
 from textwrap import fill
 from typing import Any
 
@@ -10,7 +9,7 @@ import xarray as xr
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 
-from nlcorr.display.plots._common import MARKERS, axes_for, colors_for, finite, parts
+from nlcorr.display.plots._common import axes_for, finite, parts, styled
 from nlcorr.display.style import BLACK, GREY
 from nlcorr.errors import InputError
 
@@ -30,8 +29,7 @@ def _columns(values: Any, by: str) -> dict[str, Any]:
 
 
 def _dots(ax: Axes, columns: dict[str, Any], color: Any, spread: float) -> None:
-    tints = colors_for(columns, color)
-    for at, (one, tint, marker) in enumerate(zip(columns.values(), tints, cycle(MARKERS))):
+    for at, (_, one, tint, marker) in enumerate(styled(columns, color)):
         y = finite(one)
         offset = ((np.arange(y.size) * 0.618 + 0.5) % 1 - 0.5) * spread  # Even, and needs no seed.
         ax.plot(at + offset, y, marker, color=tint, ms=4.5, alpha=0.75, mew=0)
@@ -122,7 +120,7 @@ def plot_effects(
     kinds = dict.fromkeys(kind for row in rows.values() for kind in row)
     most = max(map(len, rows.values()), default=1)
     ax = axes_for(ax, 1.1 + len(rows) * (0.2 + 0.1 * most))
-    for kind, tint, marker in zip(kinds, colors_for(kinds, color), cycle(MARKERS)):
+    for kind, _, tint, marker in styled(kinds, color):
         label = kind
         for at, row in enumerate(rows.values()):
             if (one := row.get(kind)) is None:
