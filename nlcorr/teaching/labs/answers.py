@@ -71,11 +71,8 @@ def expect(found: Floats, right: Any, mistakes: Mapping[str, Any], slack: float 
     for hint, wrong in mistakes.items():
         require(not matches(wrong, 0.005), hint)
     right = np.asarray(right, dtype=float)
-    require(
-        found.shape == right.shape,
-        f"It returned shape {found.shape}; "
-        + (f"it should have shape {right.shape}." if right.ndim else "it should be one number."),
-    )
+    wanted = f"have shape {right.shape}" if right.ndim else "be one number"
+    require(found.shape == right.shape, f"It returned shape {found.shape}; it should {wanted}.")
     first = np.argmin(np.isclose(found, right, 0, slack, True))
     place = f" at position {first}" if right.ndim else ""
     raise Mistake(

@@ -43,37 +43,14 @@ def believable(function: Function) -> None:
 def without_outliers(function: Function) -> None:
     # The pulse slows smoothly, and is steady at both ends, where any padding will do.
     rr = np.interp(np.arange(120), [10, 110], [0.5, 1.4])
-    # For each hint: a position, the factor on each interval from there, and which must go.
-    cases: dict[str, tuple[int, list[float], list[int]]] = {
-        "A missed beat, which doubles an interval, gets through.": (12, [2], [12]),
-        "An interval 30% short gets through. Is the limit 20% of the median, on both sides?": (
-            20,
-            [0.7],
-            [20],
-        ),
-        "Two short intervals in a row get through. Take the median of five.": (
-            30,
-            [0.7, 0.7],
-            [30, 31],
-        ),
-        "An outlier beside a gap gets through. Take the median of the survivors alone.": (
-            40,
-            [np.nan, np.nan, 1.5, np.nan, np.nan],
-            [40, 41, 42, 43, 44],
-        ),
-        "An interval 18% long is removed. The limit is 20% of the median.": (100, [1.18], []),
-        "Three long intervals in a row are removed. The window is five, centred on each.": (
-            60,
-            [1.4, 1.4, 1.4],
-            [],
-        ),
-    }
     found = answer(function, rr)
     require(found.shape == rr.shape, DELETED)
     require(not np.isin(found, (0, 1)).all(), MASK)
     require(not np.isnan(found[2:-2]).any(), "A slow trend is removed. Use a running median.")
     require(np.allclose(found, rr), "Good intervals are lost or changed. Look at the two ends.")
-    for hint, (start, factors, gone) in cases.items():
+
+    def spoil(start: int, factors: list[float], gone: list[int], hint: str) -> None:
+        """Multiply the intervals from ``start`` on by ``factors``; those at ``gone`` must go."""
         given = rr.copy()
         given[start : start + len(factors)] *= factors
         found = answer(function, given)
@@ -87,15 +64,25 @@ def without_outliers(function: Function) -> None:
         )
         require(np.flatnonzero(np.isnan(found)).tolist() == gone, hint)
 
+    spoil(12, [2], [12], "A missed beat, which doubles an interval, gets through.")
+    hint = "An interval 30% short gets through. Is the limit 20% of the median, on both sides?"
+    spoil(20, [0.7], [20], hint)
+    hint = "Two short intervals in a row get through. Take the median of five."
+    spoil(30, [0.7, 0.7], [30, 31], hint)
+    hint = "An outlier beside a gap gets through. Take the median of the survivors alone."
+    spoil(40, [np.nan, np.nan, 1.5, np.nan, np.nan], [40, 41, 42, 43, 44], hint)
+    spoil(100, [1.18], [], "An interval 18% long is removed. The limit is 20% of the median.")
+    hint = "Three long intervals in a row are removed. The window is five, centred on each."
+    spoil(60, [1.4, 1.4, 1.4], [], hint)
+
 
 def sdnn(function: Function) -> None:
     rr = _with_gaps()
-    sd = np.nanstd(rr, ddof=1)
+    sd, rmssd = np.nanstd(rr, ddof=1), np.nanstd(np.diff(rr))
     mistakes = {
         "One NaN makes `np.std` NaN. Leave the gaps out, as `np.nanstd` does.": np.nan,
         "This is in seconds. SDNN is quoted in milliseconds.": sd,
-        "This is RMSSD. Take the SD of the intervals, not of their changes.": 1000
-        * np.nanstd(np.diff(rr)),
+        "This is RMSSD. Take the SD of the intervals, not of their changes.": 1000 * rmssd,
         "The gaps count as zeros. Leave them out.": 1000 * np.nan_to_num(rr).std(),
     }
     expect(answer(function, rr), 1000 * sd, mistakes, 0.3)  # N or N - 1 below the line.
@@ -108,15 +95,13 @@ def sign_alpha1(function: Function) -> None:
         return dict(zip(alpha["series"].values, alpha.values, strict=True))
 
     rr, scales = _with_gaps(), [7, 8, 10, 11, 13]
-    alpha = exponents(rr, scales)
+    alpha, joined = exponents(rr, scales), exponents(rr[~np.isnan(rr)], scales)
     mistakes = {
         "This is the exponent of the magnitudes. Select the signs.": alpha["magnitude"],
         'These are the exponents of every series. Select "sign".': list(alpha.values()),
         "Do not subtract 1: the book quotes alpha itself.": alpha["sign"] - 1,
         "Pass the five short scales; this is a fit to all scales.": exponents(rr, None)["sign"],
-        'Dropping the NaN makes increments across gaps. Use nan_policy="omit".': exponents(
-            rr[~np.isnan(rr)], scales
-        )["sign"],
+        'Dropping the NaN makes increments across gaps. Use nan_policy="omit".': joined["sign"],
     }
     expect(answer(function, rr), alpha["sign"], mistakes)
 
@@ -128,16 +113,14 @@ def _auc(a: Floats, b: Floats) -> float:
 def auc(function: Function) -> None:
     a = np.array([5.0, 2, 7, 4, 9])
     for b in (np.array([6.0, 1, 3, 8, 0]), np.array([6.0, 8, 10]), np.array([4.0, 2, 2, 7])):
-        right = _auc(a, b)
+        right, in_turn = _auc(a, b), np.mean(a[: b.size] > b)
         mistakes = {
             "This is 1 - AUC. Count the pairs in which the value from `a` is higher.": 1 - right,
             "This is the count. Divide by the number of pairs.": right * a.size * b.size,
             "Give a share, not a percentage.": 100 * right,
             "A tie counts as half a win, and you count it as none.": np.mean(a[:, None] > b),
             "A tie counts as half a win, and you count it as one.": np.mean(a[:, None] >= b),
-            "Compare everyone in `a` with everyone in `b`, not first with first.": np.mean(
-                a[: b.size] > b
-            ),
+            "Compare everyone in `a` with everyone in `b`, not first with first.": in_turn,
         }
         expect(answer(function, a, b), right, mistakes)
 

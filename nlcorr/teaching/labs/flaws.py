@@ -79,16 +79,13 @@ def score(function: Function) -> None:
         if np.allclose(taken, 1, atol=0.1):  # Subtracting the floor does no harm.
             return
     sound = " Was anything wrong with the draft here?"
-    others = {
-        "Dropping the NaN makes increments across the gaps.": nonlinearity_index(rr[~np.isnan(rr)]),
-        "The index is taken on the increments.": nonlinearity_index(
-            rr, increments=False, nan_policy="omit"
-        ),
-    }
+    joined = nonlinearity_index(rr[~np.isnan(rr)])["delta_c"].values
+    levels = nonlinearity_index(rr, increments=False, nan_policy="omit")["delta_c"].values
     mistakes = {
         "Return ten values, one for each longest lag." + sound: right[-1],
         "The index adds up the squared gaps as far as each lag." + sound: gaps**2,
-        **{hint + sound: np.cumsum(other["delta_c"].values ** 2) for hint, other in others.items()},
+        "Dropping the NaN makes increments across the gaps." + sound: np.cumsum(joined**2),
+        "The index is taken on the increments." + sound: np.cumsum(levels**2),
     }
     expect(found, right, mistakes)
 

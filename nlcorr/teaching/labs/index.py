@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import default_rng
 from scipy.special import ndtri
-from scipy.stats import rankdata
+from scipy.stats import rankdata, zscore
 
 from nlcorr.methods import theory
 from nlcorr.methods.common.checks import Floats
@@ -24,23 +24,19 @@ def _acf(x: Floats, max_lag: int = 10) -> Floats:
 
 def gaussianise(function: Function) -> None:
     x = default_rng(0).exponential(size=40)
-    r, n = rankdata(x), x.size
+    r, n, right = rankdata(x), x.size, normal_scores(x)
+    unranked = ndtri((np.argsort(x) + 0.5) / n)
     mistakes = {
-        "This only rescales, so the histogram keeps its shape. Use ranks.": (x - x.mean())
-        / x.std(),
-        "The scores come out sorted. Each must stay at its place in time.": np.sort(
-            normal_scores(x)
-        ),
+        "This only rescales, so the histogram keeps its shape. Use ranks.": zscore(x),
+        "The scores come out sorted. Each must stay at its place in time.": np.sort(right),
         "These are the fractions. Now pass them through `norm.ppf`.": (r - 0.5) / n,
         "The top rank gives the fraction 1, whose score is infinite. Subtract 1/2.": ndtri(r / n),
         "Your ranks start at 0, and the formula's at 1.": ndtri((r - 1.5) / n),
         "The lowest value has the fraction 0. Count half of each value.": ndtri((r - 1) / n),
         "r/(N + 1) is a fair rule too, but the book's is (r - 1/2)/N.": ndtri(r / (n + 1)),
-        "`argsort` gives the positions of the sorted values, not ranks. Use `rankdata`.": ndtri(
-            (np.argsort(x) + 0.5) / n
-        ),
+        "`argsort` gives the positions of the sorted values, not ranks. Use `rankdata`.": unranked,
     }
-    expect(answer(function, x), normal_scores(x), mistakes)
+    expect(answer(function, x), right, mistakes)
     tied = np.round(x)
     found = answer(function, tied)
     require(
@@ -87,14 +83,13 @@ def delta(function: Function) -> None:
     x = _bursts(5000)
     z = normal_scores(x)
     gap = gaps(z)
+    swapped = gaps(z, normal_scores(np.abs(x)))
     wrong_gaps = {
         "Gaussianise x first: the law is about Gaussian noise.": gaps(x),
         "x holds the increments already. Do not difference it.": gaps(normal_scores(np.diff(x))),
         "The law is for the magnitudes |z|, not the squares.": gaps(z, z**2),
         "Take the magnitudes of the Gaussianised values, not of x.": gaps(z, np.abs(x)),
-        "Gaussianise first, and then take magnitudes: |z|, not the scores of |x|.": gaps(
-            z, normal_scores(np.abs(x))
-        ),
+        "Gaussianise first, and then take magnitudes: |z|, not the scores of |x|.": swapped,
         "Subtract what the law allows before you square.": _acf(np.abs(z)),
         "Subtract g(C), not C itself.": _acf(np.abs(z)) - _acf(z),
     }
@@ -138,10 +133,9 @@ def surrogate(function: Function) -> None:
             "`irfft` drops what you turn away. Leave it alone.",
         )
         turns = np.angle(after / before)
+        bunching = [abs(np.exp(1j * a).mean()) for a in (turns, np.diff(turns), np.angle(after))]
         require(
-            all(
-                abs(np.exp(1j * a).mean()) < 0.25 for a in (turns, np.diff(turns), np.angle(after))
-            ),
+            np.max(bunching) < 0.25,  # It is 0 for evenly spread angles, and 1 for equal ones.
             "Each frequency needs a phase of its own, uniform over the whole circle, 0 to 2 pi.",
         )
         require(
@@ -158,13 +152,13 @@ def p_value(function: Function) -> None:
     null = np.array([4.0, 1, 7, 3, 9, 2, 8, 5, 6, 0])
     for observed in (7.5, 12.0, 7.0, -1.0):
         b, n = np.sum(null >= observed), null.size
+        other_tail = (n - b + 1) / (n + 1)
         mistakes = {
             "A tie counts against the record: use >=.": (np.sum(null > observed) + 1) / (n + 1),
             "This is b/n, which can be 0. Count the record among the surrogates.": b / n,
             "Add 1 above the line as well as below.": b / (n + 1),
             "Add 1 below the line as well as above.": (b + 1) / n,
-            "This is the wrong tail. Count the surrogates that score higher.": (n - b + 1)
-            / (n + 1),
+            "This is the wrong tail. Count the surrogates that score higher.": other_tail,
         }
         expect(answer(function, observed, null), (b + 1) / (n + 1), mistakes)
 
