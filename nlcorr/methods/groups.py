@@ -14,12 +14,8 @@ from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats, number_between, one_of, real_array
 from nlcorr.methods.common.series import Dim, NanPolicy
 
-_COMMON = (
-    *("mean_a", "mean_b", "sd_a", "sd_b", "difference", "difference_low", "difference_high"),
-    *("t", "df", "p_value", "effect_size", "effect_size_low", "effect_size_high", "p_rank"),
-)
-_UNPAIRED = (*_COMMON, "auc", "auc_low", "auc_high", "n_a", "n_b", "n_omitted")
-_PAIRED = (*_COMMON, "n", "n_higher", "n_lower", "n_omitted")
+# The most subjects whose signed ranks are tested exactly. Beyond, they are near normal.
+_EXACT, _EXACT_WITH_TIES = 50, 13
 
 
 def subject_means(values: xr.DataArray) -> xr.DataArray:
@@ -98,7 +94,7 @@ def compare_groups(
             )
     test = "Student's t" if equal_var else "Welch's t"
     compare = partial(_unpaired, equal_var=equal_var)
-    return _apply(compare, _UNPAIRED, a, b, test, confidence, nan_policy)
+    return _apply(compare, a, b, test, confidence, nan_policy)
 
 
 def compare_paired(
@@ -148,7 +144,7 @@ def compare_paired(
             f"a has {a.sizes['subject']} subjects and b has {b.sizes['subject']}; "
             "a paired comparison needs the same subjects in both."
         )
-    return _apply(_paired, _PAIRED, a, b, "paired t", confidence, nan_policy)
+    return _apply(_paired, a, b, "paired t", confidence, nan_policy)
 
 
 def _has_subjects(values: Any) -> bool:
@@ -181,14 +177,9 @@ def _by_subject(values: Any, name: str, dim: Dim, *, labels: bool = False) -> xr
 
 
 def _apply(
-    compare: Callable[..., list[float]],
-    names: tuple[str, ...],
-    a: xr.DataArray,
-    b: xr.DataArray,
-    test: str,
-    confidence: float,
-    nan_policy: str,
+    compare: Any, a: xr.DataArray, b: xr.DataArray, test: str, confidence: float, nan_policy: str
 ) -> xr.Dataset:
+    """Check both sides, and run ``compare(a, b, confidence)`` on each pair of rows of the batch."""
     confidence = number_between(confidence, "confidence", 0, 1)
     one_of(nan_policy, "nan_policy", ("raise", "omit"))
     for name, values in (("a", a), ("b", b)):
@@ -206,22 +197,22 @@ def _apply(
             f"a is over {dict(a.sizes)} and b over {dict(b.sizes)}; apart from the subjects, "
             "their dimensions must have the same labels."
         ) from None
-    table = xr.apply_ufunc(
-        lambda x, y: np.array(compare(x, y, confidence), dtype=float),
+    found = xr.apply_ufunc(  # An array that holds a dictionary for each pair.
+        lambda x, y: compare(x, y, confidence),
         a,
         b,
         input_core_dims=[["subject"], ["subject"]],
-        output_core_dims=[["quantity"]],
         exclude_dims={"subject"},
         vectorize=True,
         keep_attrs=False,
     )
-    result = table.assign_coords(quantity=list(names)).to_dataset("quantity")
-    counts = {name: result[name].astype(int) for name in names if name.split("_")[0] == "n"}
-    return result.assign(counts).assign_attrs(test=test, confidence=confidence)
+    rows = found.values.ravel()
+    columns = {name: np.reshape([row[name] for row in rows], found.shape) for name in rows[0]}
+    variables = {name: (found.dims, column) for name, column in columns.items()}
+    return xr.Dataset(variables, found.coords, {"test": test, "confidence": confidence})
 
 
-def _unpaired(a: Floats, b: Floats, confidence: float, *, equal_var: bool) -> list[float]:
+def _unpaired(a: Floats, b: Floats, confidence: float, *, equal_var: bool) -> dict[str, float]:
     from scipy import stats
 
     total = a.size + b.size
@@ -233,16 +224,14 @@ def _unpaired(a: Floats, b: Floats, confidence: float, *, equal_var: bool) -> li
     _check_spread(pooled, a, b, "Both groups are constant")
     scale, difference = math.sqrt(1 / m + 1 / n), a.mean() - b.mean()
     ranks = stats.mannwhitneyu(a, b)
-    return [
-        *_t_test(partial(stats.ttest_ind, equal_var=equal_var), a, b, confidence),
-        *_effect_size(difference / pooled, scale, m + n - 2, confidence),
-        ranks.pvalue,
-        *_auc(ranks.statistic / (m * n), m, n, confidence),
-        *(m, n, total - m - n),
-    ]
+    found = _t_test(partial(stats.ttest_ind, equal_var=equal_var), a, b, confidence)
+    found |= _effect_size(difference / pooled, scale, m + n - 2, confidence)
+    found["p_rank"] = ranks.pvalue
+    found |= _auc(ranks.statistic / (m * n), m, n, confidence)
+    return found | {"n_a": m, "n_b": n, "n_omitted": total - m - n}
 
 
-def _paired(a: Floats, b: Floats, confidence: float) -> list[float]:
+def _paired(a: Floats, b: Floats, confidence: float) -> dict[str, float]:
     from scipy import stats
 
     whole = ~np.isnan(a - b)
@@ -252,12 +241,11 @@ def _paired(a: Floats, b: Floats, confidence: float) -> list[float]:
     change, scale = a - b, 1 / math.sqrt(n)
     spread = float(change.std(ddof=1))
     _check_spread(spread, a, b, "Every subject changes by the same amount")
-    return [
-        *_t_test(stats.ttest_rel, a, b, confidence),
-        *_effect_size(change.mean() / spread, scale, n - 1, confidence),
-        signed_rank(change),
-        *(n, (change > 0).sum(), (change < 0).sum(), whole.size - n),
-    ]
+    found = _t_test(stats.ttest_rel, a, b, confidence)
+    found |= _effect_size(change.mean() / spread, scale, n - 1, confidence)
+    found["p_rank"] = signed_rank(change)
+    higher, lower = (change > 0).sum(), (change < 0).sum()
+    return found | {"n": n, "n_higher": higher, "n_lower": lower, "n_omitted": whole.size - n}
 
 
 def signed_rank(change: Floats) -> float:
@@ -268,7 +256,7 @@ def signed_rank(change: Floats) -> float:
     ranks = stats.rankdata(np.abs(moved))
     tied = np.unique(ranks).size < change.size
     rises = ranks[moved > 0].sum()
-    if change.size > (13 if tied else 50):
+    if change.size > (_EXACT_WITH_TIES if tied else _EXACT):
         z = (rises - ranks.sum() / 2) / math.sqrt((ranks**2).sum() / 4)
         return float(2 * special.ndtr(-abs(z)))
     # The chance of each sum of doubled ranks, when a coin decides whether each rank is in it.
@@ -283,18 +271,17 @@ def _check_spread(spread: float, a: Floats, b: Floats, found: str) -> None:
         raise InputError(f"{found}; a t-test needs some variation between subjects.")
 
 
-def _t_test(test: Callable[..., Any], a: Floats, b: Floats, confidence: float) -> list[float]:
+def _t_test(test: Callable[..., Any], a: Floats, b: Floats, confidence: float) -> dict[str, float]:
     # SciPy warns of lost precision when one group is constant, which does no harm here.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         found = test(a, b)
-    return [
-        *(a.mean(), b.mean(), a.std(ddof=1), b.std(ddof=1)),
-        *(a.mean() - b.mean(), *found.confidence_interval(confidence)),
-        *(found.statistic, found.df, found.pvalue),
-    ]
+    low, high = found.confidence_interval(confidence)
+    sides = {"mean_a": a.mean(), "mean_b": b.mean(), "sd_a": a.std(ddof=1), "sd_b": b.std(ddof=1)}
+    gap = {"difference": a.mean() - b.mean(), "difference_low": low, "difference_high": high}
+    return sides | gap | {"t": found.statistic, "df": float(found.df), "p_value": found.pvalue}
 
 
-def _effect_size(d: float, scale: float, df: int, confidence: float) -> list[float]:
+def _effect_size(d: float, scale: float, df: int, confidence: float) -> dict[str, float]:
     """Return ``d`` and the true effects under which it would lie at the edge of either tail."""
     from scipy import optimize, special
 
@@ -312,10 +299,11 @@ def _effect_size(d: float, scale: float, df: int, confidence: float) -> list[flo
 
     reach = 10 * (1 + abs(t))
     tails = ((1 + confidence) / 2, (1 - confidence) / 2)
-    return [d, *(scale * optimize.brentq(excess, t - reach, t + reach, (p,)) for p in tails)]
+    low, high = (scale * optimize.brentq(excess, t - reach, t + reach, (p,)) for p in tails)
+    return {"effect_size": d, "effect_size_low": low, "effect_size_high": high}
 
 
-def _auc(auc: float, m: int, n: int, confidence: float) -> list[float]:
+def _auc(auc: float, m: int, n: int, confidence: float) -> dict[str, float]:
     """Return ``auc`` and the true values that lie z of their own standard errors from it."""
     from scipy import optimize, special
 
@@ -329,4 +317,4 @@ def _auc(auc: float, m: int, n: int, confidence: float) -> list[float]:
 
     low = optimize.brentq(excess, 0, min(auc, 1 - 1e-12)) if auc > 0 else 0.0
     high = optimize.brentq(excess, max(auc, 1e-12), 1) if auc < 1 else 1.0
-    return [auc, low, high]
+    return {"auc": auc, "auc_low": low, "auc_high": high}
