@@ -7,7 +7,7 @@ and batch dimensions, the NaN policy, laziness under Dask, and seeds that ignore
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from itertools import accumulate, pairwise
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -19,6 +19,9 @@ from nlcorr.methods.common.checks import Floats, Seed, generator, one_of, real_a
 
 NanPolicy: TypeAlias = Literal["raise", "omit"]
 Dim: TypeAlias = Hashable | None
+
+# Differencing evenly spaced times gives a handful of values that differ only by rounding.
+_HANDFUL, _ROUNDING = 32, 1e-9
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,7 @@ class Rules:
                 f"{self.name} reaches {size:g}, whose square does not fit in floating point; "
                 "rescale it to between 1e-100 and 1e100."
             )
-        # Differencing evenly spaced times gives a handful of values that differ only by rounding.
-        flat = high - low <= 1e-9 * size and np.unique(values).size <= 32
+        flat = high - low <= _ROUNDING * size and np.unique(values).size <= _HANDFUL
         if flat and not self.allow_constant:
             raise InputError(f"{self.name} is constant ({low:g}); it must vary.")
 
@@ -153,13 +155,8 @@ class Series:
         ``nan_policy="omit"``), and a Generator as well if ``rng`` is given.
         """
         (values,) = self._apply(lambda *args: (func(*args),), [_shape(axes, tuple(axes))], rng)
-        return xr.DataArray(
-            values,
-            dims=(*self.batch_dims, *axes),
-            coords=self._coords(axes),
-            name=name,
-            attrs=dict(attrs),
-        )
+        dims = (*self.batch_dims, *axes)
+        return xr.DataArray(values, self._coords(axes), dims, name=name, attrs=dict(attrs))
 
     def map_many(
         self,
@@ -189,64 +186,55 @@ class Series:
             )
         coords = {key: c for key, c in self.batch_coords.items() if key not in axes}
         coords.update({key: v for key, v in axes.items() if not isinstance(v, int)})
-        if self.dim in axes:  # A shorter result is aligned with the end of the input.
-            start = self.length - _shape(axes, (self.dim,))[0]
-            if isinstance(axes[self.dim], int) and start >= 0:
-                coords.update({key: c[start:] for key, c in self.time_coords.items()})
+        kept = axes.get(self.dim)
+        if isinstance(kept, int) and kept <= self.length:  # It is aligned with the input's end.
+            coords.update({key: c[self.length - kept :] for key, c in self.time_coords.items()})
         return coords
 
     def _apply(
         self, func: Callable[..., Any], shapes: list[tuple[int, ...]], rng: Seed | Literal[False]
     ) -> list[Any]:
         entropy = None if rng is False else int(generator(rng).integers(2**63))
-        edges = [0]
-        for shape in shapes:
-            edges.append(edges[-1] + math.prod(shape))
-        work = partial(_apply_to_block, func=func, rules=self.rules, edges=edges, entropy=entropy)
+        edges = [0, *accumulate(math.prod(shape) for shape in shapes)]
+        places = [slice(start, stop) for start, stop in pairwise(edges)]
+        rules = self.rules  # So that Dask sends its workers the rules, and not all the data.
+
+        def work(block: Any, block_info: Any = None) -> Floats:
+            """Run ``func`` on each series of a block, packing its outputs end to end."""
+            spans = block_info[0]["array-location"] if block_info else [(0, n) for n in block.shape]
+            packed = np.empty((*block.shape[:-1], edges[-1]))
+            for index in np.ndindex(block.shape[:-1]):
+                position = tuple(int(i + span[0]) for i, span in zip(index, spans, strict=False))
+                results = _apply_to_one(func, block[index], rules, position, entropy)
+                for place, result in zip(places, results, strict=True):
+                    packed[index][place] = np.ravel(result)
+            return packed
+
         if _is_lazy(self.data):
             data = self.data.rechunk({-1: -1})
-            packed = data.map_blocks(
-                work,
-                chunks=(*data.chunks[:-1], (edges[-1],)),
-                meta=np.empty((0,) * data.ndim),
-            )
+            chunks = (*data.chunks[:-1], (edges[-1],))
+            packed = data.map_blocks(work, chunks=chunks, meta=np.empty((0,) * data.ndim))
         else:
             packed = work(self.data)
-        return [
-            packed[..., start:stop].reshape(packed.shape[:-1] + shape)
-            for start, stop, shape in zip(edges, edges[1:], shapes, strict=False)
-        ]
+        batch = packed.shape[:-1]
+        return [packed[..., p].reshape(batch + s) for p, s in zip(places, shapes, strict=True)]
 
 
-def _apply_to_block(
-    block: Any,
-    *,
-    func: Callable[..., Any],
-    rules: Rules,
-    edges: list[int],
-    entropy: int | None,
-    block_info: Any = None,
-) -> Floats:
-    """Run ``func`` on each series of a block, packing its outputs end to end."""
-    corner = [a for a, _ in block_info[0]["array-location"]] if block_info else [0] * block.ndim
-    packed = np.empty((*block.shape[:-1], edges[-1]))
-    for index in np.ndindex(block.shape[:-1]):
-        position = tuple(int(i + start) for i, start in zip(index, corner, strict=False))
-        values = np.ascontiguousarray(block[index], dtype=np.float64)
-        try:
-            rules.check(values)
-            if entropy is None:
-                results = func(values)
-            else:
-                seed = np.random.SeedSequence(entropy, spawn_key=position)
-                results = func(values, np.random.default_rng(seed))
-        except InputError as error:
-            if not position:
-                raise
-            raise InputError(f"At batch position {position}: {error}") from None
-        for start, stop, result in zip(edges[:-1], edges[1:], results, strict=True):
-            packed[index][start:stop] = np.ravel(result)
-    return packed
+def _apply_to_one(
+    func: Callable[..., Any], row: Any, rules: Rules, position: tuple[int, ...], entropy: int | None
+) -> Any:
+    """Check one series and run ``func`` on it, with a seed that depends on its position alone."""
+    values = np.ascontiguousarray(row, dtype=np.float64)
+    try:
+        rules.check(values)
+        if entropy is None:
+            return func(values)
+        seed = np.random.SeedSequence(entropy, spawn_key=position)
+        return func(values, np.random.default_rng(seed))
+    except InputError as error:
+        if not position:
+            raise
+        raise InputError(f"At batch position {position}: {error}") from None
 
 
 def _shape(axes: Mapping[Any, Any], dims: tuple[Any, ...]) -> tuple[int, ...]:
