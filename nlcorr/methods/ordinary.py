@@ -84,7 +84,9 @@ def ordinary_measures(
     78 bpm, SDNN 85 ms, RMSSD 61 ms
     """
     series = Series.parse(rr, dim=dim, nan_policy=nan_policy, allow_constant=True, name="rr")
-    asked = ORDINARY if measures is None else [measures] if isinstance(measures, str) else measures
+    if isinstance(measures, str):
+        measures = [measures]
+    asked = ORDINARY if measures is None else measures
     names = list(dict.fromkeys(one_of(name, "A measure", ORDINARY) for name in asked))
     if not names:
         raise InputError("measures is empty; name at least one, or leave it out for all seven.")

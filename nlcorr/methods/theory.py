@@ -13,25 +13,7 @@ import xarray as xr
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import number_between, real_array
 
-__all__ = [
-    "acf_from_magnitude",
-    "acf_from_sign",
-    "acf_from_square",
-    "beta_from_gamma",
-    "beta_from_hurst",
-    "fgn_acf",
-    "fgn_acf_asymptotic",
-    "gamma_from_beta",
-    "gamma_from_hurst",
-    "hurst_from_beta",
-    "hurst_from_gamma",
-    "magnitude_acf",
-    "magnitude_acf_approx",
-    "magnitude_from_sign",
-    "sign_acf",
-    "sign_acf_approx",
-    "square_acf",
-]
+_FAR_LAG = 100  # From here on, the three terms of the fGn's autocorrelation nearly cancel.
 
 
 def _checked(values: Any, name: str, low: float = -np.inf, high: float = np.inf) -> Any:
@@ -169,7 +151,7 @@ def acf_from_magnitude(c_magnitude: Any) -> Any:
     c = np.minimum(np.sqrt((np.pi - 2) * target), 1)
     for _ in range(6):  # The start is within 7% and above the root of a convex function.
         slope = np.arcsin(c) / (np.pi / 2 - 1)
-        c = c - (magnitude_acf(c) - target) / (slope + (slope == 0))
+        c = c - (magnitude_acf(c) - target) / np.maximum(slope, np.finfo(float).tiny)  # Not 0 / 0.
     return c
 
 
@@ -204,12 +186,14 @@ def fgn_acf(lag: Any, hurst: float) -> Any:
     """
     p = 2 * number_between(hurst, "hurst", 0, 1)
     lag = np.abs(_checked(lag, "The lag"))
-    near, far = np.minimum(lag, 100), np.maximum(lag, 100)
+    near, far = np.minimum(lag, _FAR_LAG), np.maximum(lag, _FAR_LAG)
     direct = ((near + 1) ** p - 2 * near**p + np.abs(near - 1) ** p) / 2
     correction: Any = 1.0
     for k in (6, 4, 2):  # Ratios of successive even binomial coefficients, by Horner's rule.
         correction = 1 + correction * ((p - k) * (p - k - 1) / ((k + 1) * (k + 2))) / far**2
-    return direct * (lag < 100) + fgn_acf_asymptotic(far, hurst) * correction * (lag >= 100)
+    summed = fgn_acf_asymptotic(far, hurst) * correction
+    # Unlike np.where, the products keep the labels of a Series or a DataArray.
+    return direct * (lag < _FAR_LAG) + summed * (lag >= _FAR_LAG)
 
 
 def fgn_acf_asymptotic(lag: Any, hurst: float) -> Any:
@@ -297,3 +281,7 @@ def beta_from_gamma(gamma: Any) -> Any:
     0.25
     """
     return 1 - _checked(gamma, "gamma")
+
+
+# Every function defined above is public, unless its name says otherwise.
+__all__ = [n for n in dir() if n[0] != "_" and getattr(globals()[n], "__module__", "") == __name__]

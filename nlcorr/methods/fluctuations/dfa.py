@@ -64,15 +64,12 @@ def dfa(
     array([0.07, 0.26, 0.67])
     """
     series = Series.parse(x, dim=dim, nan_policy=nan_policy)
-    order = whole_number(order, "order", minimum=0)
-    one_of(windows, "windows", ("both", "forward"))
-    scales = choose_scales(scales, order, series.usable_length())
-    return series.map(
-        lambda values: fluctuation_of(without_gaps(values), scales, order, windows, "The series"),
-        {"scale": scales},
-        name="F",
-        attrs={"order": order, "windows": windows, "nan_policy": nan_policy},
-    )
+    scales, order, attrs = _options(series, scales, order, windows)
+
+    def curve(values: Floats) -> Floats:
+        return fluctuation_of(without_gaps(values), scales, order, windows, "The series")
+
+    return series.map(curve, {"scale": scales}, name="F", attrs=attrs)
 
 
 def magnitude_sign_dfa(
@@ -110,9 +107,7 @@ def magnitude_sign_dfa(
     array([1.5, 1.5, 1.5])
     """
     series = Series.parse(y, dim=dim, nan_policy=nan_policy)
-    order = whole_number(order, "order", minimum=0)
-    one_of(windows, "windows", ("both", "forward"))
-    scales = choose_scales(scales, order, series.usable_length())
+    scales, order, attrs = _options(series, scales, order, windows)
 
     def three_curves(values: Floats) -> list[Floats]:
         check_scales_fit(scales, without_gaps(np.diff(values)).size)
@@ -121,12 +116,8 @@ def magnitude_sign_dfa(
             for name, part in with_magnitude_and_sign(values).items()
         ]
 
-    return series.map(
-        three_curves,
-        {"series": ["original", "magnitude", "sign"], "scale": scales},
-        name="F",
-        attrs={"order": order, "windows": windows, "nan_policy": nan_policy},
-    )
+    axes = {"series": ["original", "magnitude", "sign"], "scale": scales}
+    return series.map(three_curves, axes, name="F", attrs=attrs)
 
 
 def fluctuation_analysis(
@@ -159,6 +150,14 @@ def fluctuation_analysis(
     return series.map(curve, {"scale": scales}, name="F", attrs={"nan_policy": nan_policy})
 
 
+def _options(series: Series, scales: Any, order: int, windows: str) -> tuple[Ints, int, dict]:
+    """Return the checked scales and order, and the settings to store with the result."""
+    order = whole_number(order, "order", minimum=0)
+    one_of(windows, "windows", ("both", "forward"))
+    attrs = {"order": order, "windows": windows, "nan_policy": series.rules.nan_policy}
+    return choose_scales(scales, order, series.usable_length()), order, attrs
+
+
 def with_magnitude_and_sign(values: Floats) -> dict[str, Floats]:
     """A series, and the running sums of its increments' magnitudes and signs, with their gaps."""
     x = increments_of(values)
@@ -179,14 +178,20 @@ def with_magnitude_and_sign(values: Floats) -> dict[str, Floats]:
 def fluctuation_of(values: Floats, scales: Ints, order: int, windows: str, name: str) -> Floats:
     """F(n) of one plain array, which an error calls ``name``."""
     check_scales_fit(scales, values.size)
-    profile = Profile(values)
-    fluctuation = np.sqrt(profile.mean_variances(scales, order, windows))
-    # Rounding each value leaves this much behind even when the fit is exact.
-    rounding = 2 * np.finfo(float).eps * np.sqrt(values @ values / values.size) * scales
-    exact = fluctuation <= rounding
-    if exact.any():
+    variances = Profile(values).mean_variances(scales, order, windows)
+    check_fluctuates(variances <= rounding_variances(values, scales), scales, order, name)
+    return np.sqrt(variances)
+
+
+def rounding_variances(values: Floats, scales: Ints) -> Floats:
+    """The mean squared residual that rounding each value leaves, even when the fit is exact."""
+    return (2 * np.finfo(float).eps * scales) ** 2 * (values @ values / values.size)
+
+
+def check_fluctuates(exact: Any, scales: Ints, order: int, name: str) -> None:
+    """Refuse a series if, at one of the scales, the fit is ``exact`` in every window."""
+    if np.any(exact):
         raise InputError(
             f"{name} is a polynomial in every window of scale {scales[exact][0]}, so order {order} "
             "detrending leaves only rounding error; it must fluctuate."
         )
-    return fluctuation

@@ -140,9 +140,18 @@ def _pool(
     min_run = whole_number(min_run, "min_run")
     scales = choose_scales(scales, order, _longest_run(series) if scales is None else series.length)
 
+    def curve(values: Floats, name: str) -> tuple[Floats, Ints]:
+        counts = (unbroken_runs(values)[1] // scales[:, np.newaxis]).sum(axis=1)
+        fluctuation = np.full(scales.size, np.nan)
+        for index in np.flatnonzero(counts):
+            # Laid end to end, the windows are the ones that plain DFA finds at this scale.
+            joined = windows_within_runs(values, scales[index], windows).ravel()
+            (fluctuation[index],) = fluctuation_of(joined, scales[[index]], order, "forward", name)
+        return fluctuation, counts
+
     def measure(values: Floats) -> tuple[Any, Any]:
-        parts = derive(_without_short_runs(values, min_run)).items()
-        curves, counts = zip(*(_curve(v, scales, order, windows, k) for k, v in parts), strict=True)
+        parts = derive(_without_short_runs(values, min_run))
+        curves, counts = zip(*(curve(part, name) for name, part in parts.items()), strict=True)
         if (empty := np.min(counts, axis=0) == 0).any():
             warnings.warn(
                 f"The longest unbroken run has {unbroken_runs(values)[1].max()} values, too few "
@@ -152,12 +161,10 @@ def _pool(
             )
         return curves, counts
 
-    result = series.map_many(
-        measure,
-        dict.fromkeys(("fluctuation", "n_windows"), (*axes, "scale")),
-        {**axes, "scale": scales},
-        attrs={"order": order, "windows": windows, "min_run": min_run},
-    )
+    axes = {**axes, "scale": scales}
+    attrs = {"order": order, "windows": windows, "min_run": min_run}
+    outputs = {"fluctuation": tuple(axes), "n_windows": tuple(axes)}
+    result = series.map_many(measure, outputs, axes, attrs=attrs)
     return result.assign(n_windows=result["n_windows"].astype(np.int64))
 
 
@@ -179,15 +186,3 @@ def _longest_run(series: Series) -> int:
         raise InputError("The runs of a lazy array are not known in advance; pass scales.")
     rows = series.data.reshape(-1, series.length)
     return min(int(unbroken_runs(row)[1].max(initial=0)) for row in rows)
-
-
-def _curve(
-    values: Floats, scales: Ints, order: int, windows: str, name: str
-) -> tuple[Floats, Ints]:
-    counts = (unbroken_runs(values)[1] // scales[:, np.newaxis]).sum(axis=1)
-    fluctuation = np.full(scales.size, np.nan)
-    for index in np.flatnonzero(counts):
-        # Laid end to end, the windows are the ones that plain DFA finds at this scale.
-        joined = windows_within_runs(values, scales[index], windows).ravel()
-        (fluctuation[index],) = fluctuation_of(joined, scales[[index]], order, "forward", name)
-    return fluctuation, counts

@@ -152,16 +152,9 @@ def scaling_exponent(
         allow_constant=True,
         name="The fluctuation function",
     )
-    return series.map_many(
-        fit,
-        dict.fromkeys(("alpha", "intercept", "r_squared", "stderr"), ()),
-        {},
-        attrs={
-            **fluctuation.attrs,
-            "fit_range": (float(used.min()), float(used.max())),
-            "n_scales": int(used.size),
-        },
-    )
+    outputs = dict.fromkeys(("alpha", "intercept", "r_squared", "stderr"), ())
+    fitted = {"fit_range": (float(used.min()), float(used.max())), "n_scales": int(used.size)}
+    return series.map_many(fit, outputs, {}, attrs=fluctuation.attrs | fitted)
 
 
 def uncorrelated_fluctuation(

@@ -6,11 +6,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats, number_between, one_of, whole_number
 from nlcorr.methods.common.series import Dim, NanPolicy, Series, without_gaps
 from nlcorr.methods.fluctuations.detrending import Profile
-from nlcorr.methods.fluctuations.dfa import Windows
+from nlcorr.methods.fluctuations.dfa import Windows, check_fluctuates, rounding_variances
 from nlcorr.methods.fluctuations.scaling import check_scales_fit, choose_scales, log_scales
 from nlcorr.methods.multifractal._moments import (
     DEFAULT_ORDERS,
@@ -106,14 +105,10 @@ def mfdfa(
         check_scales_fit(sizes, values.size)
         profile = Profile(values)
         variances = [profile.window_variances(size, order, windows) for size in sizes.tolist()]
-        # Rounding each value leaves this much behind even when the fit is exact.
-        floors = (2 * np.finfo(float).eps * sizes) ** 2 * (values @ values / values.size)
-        for size, group, floor in zip(sizes, variances, floors, strict=True):
-            if group[0] <= floor and group.max() <= floor:
-                raise InputError(
-                    f"The series is a polynomial in every window of scale {size}, so order {order} "
-                    "detrending leaves only rounding error; it must fluctuate."
-                )
+        floors = rounding_variances(values, sizes)
+        # The first window nearly always settles it, and spares a pass through the others.
+        exact = [v[0] <= f and v.max() <= f for v, f in zip(variances, floors, strict=True)]
+        check_fluctuates(exact, sizes, order, "The series")
         kept = variances
         if low.any():
             kept = without_flat(variances, sizes, tolerance**2, floors, "windows")

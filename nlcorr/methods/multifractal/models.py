@@ -28,7 +28,8 @@ _LOW_PASS = np.array(
     ]
 )
 _HIGH_PASS = _LOW_PASS[::-1] * (-1) ** np.arange(_LOW_PASS.size)
-_MAX_LEVELS = 30
+_MAX_LEVELS = 30  # Such a series takes 8 GB.
+_Draw = Callable[[np.random.Generator, int], Floats]
 
 
 def lognormal_cascade(
@@ -80,18 +81,11 @@ def lognormal_cascade(
     (3, 1024)
     """
     nu = number_between(nu, "nu", 0, 1, closed=True)
-    levels = _check_levels(levels)
 
     def log_multipliers(random: np.random.Generator, size: int) -> Floats:
         return random.normal(-math.log(2) / 4, nu, size)
 
-    return simulate(
-        lambda random: _wavelet_cascade(levels, log_multipliers, random),
-        n_realizations=n_realizations,
-        rng=rng,
-        name="lognormal_cascade",
-        attrs={"levels": levels, "nu": nu, "wavelet": _WAVELET},
-    )
+    return _cascade("lognormal_cascade", levels, log_multipliers, n_realizations, rng, nu=nu)
 
 
 def logpoisson_cascade(
@@ -136,18 +130,11 @@ def logpoisson_cascade(
     (4096,)
     """
     delta = number_between(delta, "delta", 0.1, 1, closed=True)
-    levels = _check_levels(levels)
 
     def log_multipliers(random: np.random.Generator, size: int) -> Floats:
         return random.poisson(math.log(2), size) * math.log(delta) - delta**4 * math.log(2) / 4
 
-    return simulate(
-        lambda random: _wavelet_cascade(levels, log_multipliers, random),
-        n_realizations=n_realizations,
-        rng=rng,
-        name="logpoisson_cascade",
-        attrs={"levels": levels, "delta": delta, "wavelet": _WAVELET},
-    )
+    return _cascade("logpoisson_cascade", levels, log_multipliers, n_realizations, rng, delta=delta)
 
 
 def binomial_cascade(
@@ -342,19 +329,24 @@ def _check_levels(levels: Any) -> int:
     return count
 
 
-def _wavelet_cascade(
-    levels: int,
-    log_multipliers: Callable[[np.random.Generator, int], Floats],
-    random: np.random.Generator,
-) -> Floats:
-    series, coefficients = np.zeros(1), np.ones(1)
-    for level in range(levels):
-        if level:
-            sizes = np.exp(log_multipliers(random, 2**level))
-            coefficients = np.repeat(coefficients, 2) * sizes * random.choice([-1, 1], 2**level)
-        # The transform keeps each wavelet's energy fixed; sqrt(2) a level keeps its height fixed.
-        series = math.sqrt(2) * _refine(series, coefficients)
-    return series
+def _cascade(
+    name: str, levels: int, log_multipliers: _Draw, count: int | None, rng: Seed, **setting: float
+) -> xr.DataArray:
+    """Simulate a wavelet cascade, given a way to draw the logarithms of its multipliers' sizes."""
+    levels = _check_levels(levels)
+
+    def draw(random: np.random.Generator) -> Floats:
+        series, coefficients = np.zeros(1), np.ones(1)
+        for level in range(levels):
+            if level:
+                sizes = np.exp(log_multipliers(random, 2**level))
+                coefficients = np.repeat(coefficients, 2) * sizes * random.choice([-1, 1], 2**level)
+            # The transform keeps each wavelet's energy fixed; sqrt(2) a level keeps its height.
+            series = math.sqrt(2) * _refine(series, coefficients)
+        return series
+
+    attrs = {"levels": levels, **setting, "wavelet": _WAVELET}
+    return simulate(draw, n_realizations=count, rng=rng, name=name, attrs=attrs)
 
 
 def _refine(coarse: Floats, details: Floats) -> Floats:

@@ -67,7 +67,7 @@ def nonlinearity_index(
     >>> print(f"{index.delta:.3f} against a floor of {index.noise_floor:.3f}")
     0.115 against a floor of 0.002
     """
-    series, lags = _parse(y, max_lag, increments, dim, nan_policy)
+    series, lags, attrs = _parse(y, max_lag, increments, dim, nan_policy)
 
     def measure(values: Floats) -> tuple[Any, ...]:
         x = _gaussian_noise(values, increments, lags)
@@ -76,15 +76,9 @@ def nonlinearity_index(
         n = x.size - np.isnan(x).sum()
         return excess @ excess, _noise_floor(x, lags), n, acf, magnitude, linear, excess
 
-    result = series.map_many(
-        measure,
-        {
-            **dict.fromkeys(("delta", "noise_floor", "n"), ()),
-            **dict.fromkeys(("acf", "magnitude_acf", "linear_magnitude_acf", "delta_c"), ("lag",)),
-        },
-        {"lag": lags},
-        attrs={"max_lag": lags.size, "increments": increments, "nan_policy": nan_policy},
-    )
+    outputs: dict[str, tuple[str, ...]] = dict.fromkeys(("delta", "noise_floor", "n"), ())
+    outputs |= dict.fromkeys(("acf", "magnitude_acf", "linear_magnitude_acf", "delta_c"), ("lag",))
+    result = series.map_many(measure, outputs, {"lag": lags}, attrs=attrs)
     return result.assign(n=result["n"].astype(int))
 
 
@@ -134,7 +128,7 @@ def nonlinearity_test(
     increments True
     series False
     """
-    series, lags = _parse(y, max_lag, increments, dim, nan_policy)
+    series, lags, attrs = _parse(y, max_lag, increments, dim, nan_policy)
     count = whole_number(n_surrogates, "n_surrogates")
     one_of(null, "null", ("increments", "series"))
 
@@ -155,25 +149,22 @@ def nonlinearity_test(
         test,
         {"delta": (), "p_value": (), "sigma": (), "null": ("surrogate",), "noise_floor": ()},
         {"surrogate": count},
-        attrs={
-            "n_surrogates": count,
-            "method": "iaaft",
-            "null": null,
-            "max_lag": lags.size,
-            "increments": increments,
-            "nan_policy": nan_policy,
-        },
+        attrs={"n_surrogates": count, "method": "iaaft", "null": null, **attrs},
         rng=rng,
     )
 
 
 def _parse(
     y: Any, max_lag: int, increments: bool, dim: Dim, nan_policy: str
-) -> tuple[Series, Ints]:
+) -> tuple[Series, Ints, dict[str, Any]]:
+    """Return the checked series, its lags, and the settings to store with the result."""
     max_lag = whole_number(max_lag, "max_lag")
-    needed = max(_VALUES_PER_LAG * max_lag, 4) + bool(increments)
+    needed = max(_VALUES_PER_LAG * max_lag, 4)
+    if increments:
+        needed += 1
     series = Series.parse(y, dim=dim, nan_policy=nan_policy, min_length=needed)
-    return series, np.arange(1, max_lag + 1)
+    attrs = {"max_lag": max_lag, "increments": increments, "nan_policy": nan_policy}
+    return series, np.arange(1, max_lag + 1), attrs
 
 
 def _gaussian_noise(values: Floats, increments: bool, lags: Ints) -> Floats:

@@ -145,25 +145,16 @@ def iaaft(
         joined, *report = _iterated(without_gaps(values), count, random, max_iter)
         return _with_gaps_of(values, joined), *report
 
-    result = series.map_many(
-        make,
-        {
-            "iaaft": ("surrogate", series.dim),
-            **dict.fromkeys(("iterations", "converged", "spectral_error"), ("surrogate",)),
-        },
-        {"surrogate": count, series.dim: series.length},
-        attrs={},
-        rng=rng,
+    report = dict.fromkeys(("iterations", "converged", "spectral_error"), ("surrogate",))
+    outputs = {"iaaft": ("surrogate", series.dim), **report}
+    axes = {"surrogate": count, series.dim: series.length}
+    result = series.map_many(make, outputs, axes, attrs={}, rng=rng)
+    surrogates = result["iaaft"].assign_coords(
+        iterations=result["iterations"].astype(int),
+        converged=result["converged"].astype(bool),
+        spectral_error=result["spectral_error"],
     )
-    return (
-        result["iaaft"]
-        .assign_coords(
-            iterations=result["iterations"].astype(int),
-            converged=result["converged"].astype(bool),
-            spectral_error=result["spectral_error"],
-        )
-        .assign_attrs(method="iaaft", max_iter=max_iter, nan_policy=nan_policy)
-    )
+    return surrogates.assign_attrs(method="iaaft", max_iter=max_iter, nan_policy=nan_policy)
 
 
 def surrogates_of(values: Floats, method: str, count: int, random: np.random.Generator) -> Floats:
@@ -216,10 +207,9 @@ def _amplitude_adjusted(values: Floats, count: int, random: np.random.Generator)
 def _in_order(ascending: Floats, order: Ints) -> Floats:
     """Put the k-th smallest value at position ``order[k]`` of each row."""
     rows = np.empty(order.shape)
-    for row, positions, values in zip(
-        rows, order, np.broadcast_to(ascending, order.shape), strict=True
-    ):
-        row[positions] = values
+    ascending = np.broadcast_to(ascending, order.shape)
+    for row, positions, values in zip(rows, order, ascending, strict=True):
+        row[positions] = values  # Quicker, a row at a time, than np.put_along_axis.
     return rows
 
 

@@ -85,20 +85,18 @@ def surrogate_test(
     one_of(alternative, "alternative", ("greater", "less", "two-sided"))
     if not callable(statistic):
         raise InputError(f"statistic is {statistic!r}; it must be a function of one array.")
-    return series.map_many(
-        lambda values, random: rank_test(
-            values, statistic, count, method, alternative, random, progress
-        ),
-        {"statistic": (), "p_value": (), "sigma": (), "null": ("surrogate",)},
-        {"surrogate": count},
-        attrs={
-            "n_surrogates": count,
-            "method": method,
-            "alternative": alternative,
-            "nan_policy": nan_policy,
-        },
-        rng=rng,
-    )
+
+    def test(values: Floats, random: np.random.Generator) -> tuple[float, float, float, Floats]:
+        return rank_test(values, statistic, count, method, alternative, random, progress)
+
+    outputs = {"statistic": (), "p_value": (), "sigma": (), "null": ("surrogate",)}
+    attrs = {
+        "n_surrogates": count,
+        "method": method,
+        "alternative": alternative,
+        "nan_policy": nan_policy,
+    }
+    return series.map_many(test, outputs, {"surrogate": count}, attrs=attrs, rng=rng)
 
 
 def rank_test(

@@ -137,10 +137,7 @@ def symbolic_entropy(
     """
     alphas = Alphas.parse(alpha, method)
     words = Words.parse(word_length, delay)
-    series = Series.parse(
-        x, dim=dim, nan_policy=nan_policy, min_length=max(words.span, 2), allow_constant=True
-    )
-    return series.map(
+    return words.series(x, dim, nan_policy).map(
         lambda values: [entropy_of(counts, normalize) for counts in words.count(values, alphas)],
         alphas.axes,
         name="entropy",
@@ -232,10 +229,6 @@ def multiscale_symbolic_entropy(
     alphas = Alphas.parse(alpha, method)
     words = Words.parse(word_length, delay)
     sizes = whole_numbers(scales, "scales", minimum=1)
-    shortest = max(words.span, 2) * int(sizes.max())
-    series = Series.parse(
-        x, dim=dim, nan_policy=nan_policy, min_length=shortest, allow_constant=True
-    )
 
     def at_scale(values: Floats, scale: int) -> list[float]:
         try:
@@ -244,7 +237,7 @@ def multiscale_symbolic_entropy(
         except InputError as error:
             raise InputError(f"At scale {scale}: {error}") from None
 
-    return series.map(
+    return words.series(x, dim, nan_policy, int(sizes.max())).map(
         lambda values: [at_scale(values, scale) for scale in sizes],
         {"scale": sizes, **alphas.axes},
         name="entropy",

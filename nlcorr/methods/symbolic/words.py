@@ -52,6 +52,11 @@ class Words:
     def attrs(self) -> dict[str, int]:
         return {"word_length": self.length, "delay": self.delay}
 
+    def series(self, x: ArrayLike, dim: Dim, nan_policy: str, scale: int = 1) -> Series:
+        """Check that ``x`` can hold a word, even when averaged in blocks of ``scale`` values."""
+        need = max(self.span, 2) * scale
+        return Series.parse(x, dim=dim, nan_policy=nan_policy, min_length=need, allow_constant=True)
+
     def count(self, values: Floats, alphas: Alphas) -> Iterator[Ints]:
         """Yield the count of every possible word, for each alpha in turn."""
         gaps_so_far = np.concatenate(([0], np.cumsum(np.isnan(values))))
@@ -129,11 +134,8 @@ def word_histogram(
     """
     alphas = Alphas.parse(alpha, method)
     words = Words.parse(word_length, delay, _LONGEST_LABELLED)
-    series = Series.parse(
-        x, dim=dim, nan_policy=nan_policy, min_length=max(words.span, 2), allow_constant=True
-    )
     labels = ["".join(word) for word in itertools.product("0123", repeat=words.length)]
-    counts = series.map(
+    counts = words.series(x, dim, nan_policy).map(
         lambda values: list(words.count(values, alphas)),
         {**alphas.axes, "word": labels},
         name="count",
