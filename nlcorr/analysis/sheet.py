@@ -53,7 +53,7 @@ class Row:
     stop: str
     cells: dict[str, str]
     """The other columns, by heading."""
-    sheet: str
+    sheet: str = ""
     """The worksheet, if the file is a workbook and the row names one."""
 
 

@@ -9,7 +9,6 @@ import pandas as pd
 from nlcorr.methods.common.checks import one_of
 from nlcorr.recordings.samples import data_dir
 
-_PHYSIONET = "Goldberger et al., Circulation 101:e215 (2000)"
 _ODC_BY_UNCONFIRMED = "ODC-By 1.0 (PhysioNet's usual licence; unconfirmed for this database)"
 
 
@@ -23,9 +22,9 @@ class Cohort:
     clock_rate: float
     """The usual sampling rate in Hz. Each record states its own."""
     credit: str
+    licence: str
     beats: str = ""
     """The extension of its WFDB beat annotations, if it has them."""
-    licence: str = "ODC-By 1.0"
     address: str = ""
     """The address of ``folder``, if it is not on PhysioNet."""
 
@@ -34,67 +33,67 @@ class Cohort:
         return self.address or f"https://physionet.org/files/{self.folder}/"
 
 
+def _physionet(
+    title: str, folder: str, rate: float, paper: str, beats: str = "ecg", terms: str = "ODC-By 1.0"
+) -> Cohort:
+    credit = f"{paper}; Goldberger et al., Circulation 101:e215 (2000)"
+    return Cohort(title, folder, rate, credit, terms, beats)
+
+
 COHORTS = {
-    "nsrdb": Cohort(
+    "nsrdb": _physionet(
         "MIT-BIH Normal Sinus Rhythm Database",
         "nsrdb/1.0.0",
         128,
-        f"doi:10.13026/C2NK5R; {_PHYSIONET}",
-        "atr",
+        "doi:10.13026/C2NK5R",
+        beats="atr",
     ),
-    "chfdb": Cohort(
+    "chfdb": _physionet(
         "BIDMC Congestive Heart Failure Database",
         "chfdb/1.0.0",
         250,
-        f"Baim et al., J Am Coll Cardiol 7:661 (1986), doi:10.13026/C29G60; {_PHYSIONET}",
-        "ecg",
+        "Baim et al., J Am Coll Cardiol 7:661 (1986), doi:10.13026/C29G60",
     ),
-    "nsr2db": Cohort(
+    "nsr2db": _physionet(
         "Normal Sinus Rhythm RR Interval Database",
         "nsr2db/1.0.0",
         128,
-        f"doi:10.13026/C2S881; {_PHYSIONET}",
-        "ecg",
-        licence=_ODC_BY_UNCONFIRMED,
+        "doi:10.13026/C2S881",
+        terms=_ODC_BY_UNCONFIRMED,
     ),
-    "chf2db": Cohort(
+    "chf2db": _physionet(
         "Congestive Heart Failure RR Interval Database",
         "chf2db/1.0.0",
         128,
-        f"doi:10.13026/C2F598; {_PHYSIONET}",
-        "ecg",
-        licence=_ODC_BY_UNCONFIRMED,
+        "doi:10.13026/C2F598",
+        terms=_ODC_BY_UNCONFIRMED,
     ),
-    "fantasia": Cohort(
+    "fantasia": _physionet(
         "Fantasia Database",
         "fantasia/1.0.0",
         250,
-        f"Iyengar et al., Am J Physiol 271:R1078 (1996), doi:10.13026/C2RG61; {_PHYSIONET}",
-        "ecg",
+        "Iyengar et al., Am J Physiol 271:R1078 (1996), doi:10.13026/C2RG61",
     ),
-    "slpdb": Cohort(
+    "slpdb": _physionet(
         "MIT-BIH Polysomnographic Database",
         "slpdb/1.0.0",
         250,
-        "Ichimaru and Moody, Psychiatry Clin Neurosci 53:175 (1999), doi:10.13026/C23K5S; "
-        + _PHYSIONET,
-        "ecg",
+        "Ichimaru and Moody, Psychiatry Clin Neurosci 53:175 (1999), doi:10.13026/C23K5S",
     ),
-    "actes": Cohort(
+    "actes": _physionet(
         "Cardiorespiratory measurement from graded cycloergometer exercise testing (ACTES)",
         "actes-cycloergometer-exercise/1.0.0",
         250,
-        "Chabert, Mongin, Hermand, Collado and Hue, PhysioNet (2022), doi:10.13026/2qs3-kh43; "
-        + _PHYSIONET,
+        "Chabert, Mongin, Hermand, Collado and Hue, PhysioNet (2022), doi:10.13026/2qs3-kh43",
+        beats="",
     ),
-    "pulse-transit-time-ppg": Cohort(
+    "pulse-transit-time-ppg": _physionet(
         "Pulse Transit Time PPG Dataset",
         "pulse-transit-time-ppg/1.1.0",
         500,
-        "Mehrgardt, Khushi, Poon and Withana, PhysioNet (2022), doi:10.13026/jpan-6n92; "
-        + _PHYSIONET,
-        "atr",
-        licence="ODbL 1.0",
+        "Mehrgardt, Khushi, Poon and Withana, PhysioNet (2022), doi:10.13026/jpan-6n92",
+        beats="atr",
+        terms="ODbL 1.0",
     ),
     "gudb": Cohort(
         "Glasgow University ECG Database",
@@ -105,12 +104,12 @@ COHORTS = {
         licence="CC BY 3.0",
         address="https://berndporr.github.io/ECG-GUDB/experiment_data/",
     ),
-    "mitdb": Cohort(
+    "mitdb": _physionet(
         "MIT-BIH Arrhythmia Database",
         "mitdb/1.0.0",
         360,
-        f"Moody and Mark, IEEE Eng Med Biol 20(3):45 (2001), doi:10.13026/C2F305; {_PHYSIONET}",
-        "atr",
+        "Moody and Mark, IEEE Eng Med Biol 20(3):45 (2001), doi:10.13026/C2F305",
+        beats="atr",
     ),
 }
 
@@ -131,11 +130,8 @@ def _all_checksums() -> dict[str, str]:
 def checksums(cohort: str) -> dict[str, str]:
     """Return the pinned SHA-256 of each needed file, by its path in the cohort's folder."""
     prefix = find(cohort).folder + "/"
-    return {
-        path.removeprefix(prefix): digest
-        for path, digest in _all_checksums().items()
-        if path.startswith(prefix)
-    }
+    pinned = _all_checksums()
+    return {path.removeprefix(prefix): pinned[path] for path in pinned if path.startswith(prefix)}
 
 
 def cohort_records(cohort: str) -> list[str]:

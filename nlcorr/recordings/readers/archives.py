@@ -32,7 +32,7 @@ check_sheet = partial(check_limit, advice="save the values as CSV")
 @contextmanager
 def open_archive(data: bytes) -> Iterator[zipfile.ZipFile]:
     """Open a zip archive, if all that it holds can be unpacked within the limit."""
-    with damage_refused("workbook or archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with damage_refused(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         check_bytes(sum(member.file_size for member in members), "MiB once unpacked")
         # Only deflated data can be unpacked a bounded piece at a time.

@@ -66,9 +66,9 @@ class Source:
     missing: tuple[float | str, ...] | None = None
     heartbeat: bool = False
     delimiter: str | None = None
+    notes: list[str] = field(default_factory=list)
     top: list[str] = field(default_factory=list)
     """The starts of the first lines of a text, comments included."""
-    notes: list[str] = field(default_factory=list)
 
     def note(self, sentence: str) -> None:
         """Record an assumption, once."""
@@ -82,7 +82,7 @@ def doubt(message: str, **options: Sequence[str]) -> None:
 
 
 @contextmanager
-def damage_refused(what: str) -> Iterator[None]:
+def damage_refused(what: str = "workbook or archive") -> Iterator[None]:
     """Turn the many errors that damage raises in another library's decoder into one refusal."""
     try:
         yield
