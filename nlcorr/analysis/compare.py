@@ -1,14 +1,14 @@
 """From a sheet of recordings to a comparison of groups, or of the same people in several states."""
 
-import hashlib
 import sys
 import time
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,9 @@ from nlcorr.methods.common.checks import number_between, one_of, whole_number
 from nlcorr.methods.common.progress import progress_bar
 
 __all__ = ["Comparison", "compare"]
+
+People = dict[str, pd.DataFrame]
+"""For each group, a table with a row for each subject."""
 
 FEWEST_BEATS = 100
 _PATIENCE = 2  # Seconds of work after which progress is shown.
@@ -47,6 +50,18 @@ class _Recording:
     doubts: dict[str, str] = field(default_factory=dict)
     """The kind of each doubt, by its text."""
     about: dict[str, Any] = field(default_factory=dict)
+
+
+class _Study(NamedTuple):
+    """What holds for every pair of groups, and what is said about them."""
+
+    paired: bool
+    covariates: list[str]
+    reasons: dict[str, str]
+    """Why each measure is missing from the first record that lacks it."""
+    skipped: dict[str, str]
+    doubts: list[Doubt]
+    notes: list[str]
 
 
 def compare(
@@ -148,17 +163,20 @@ def compare(
     doubts += missing_codes(given)
 
     recordings = [_Recording(row) for row in rows]
-    _each(recordings, "Reading", progress, _read, {"tolerance": tolerance, **read_options})
+    _each(recordings, "Reading", progress, partial(_read, tolerance=tolerance, **read_options))
     _drop_repeats(recordings)
     _check_enough(recordings, groups)
     beats = _equal_length(recordings, groups, beats)
-    _each(recordings, "Measuring", progress, _measure, beats)
+    _each(recordings, "Measuring", progress, partial(_measure, beats=beats))
     _check_enough(recordings, groups)
     doubts += _record_doubts(recordings)
 
-    people = _subjects(recordings, given, groups, pairs, doubts)
+    people = _subjects(recordings, given, groups)
+    if pairs:
+        people = _in_several_states(people, doubts)
     reasons = {name: why for r in reversed(recordings) for name, why in r.skipped.items()}
-    table, skipped = _all_pairs(people, names, reasons, adjust_for, pairs, doubts, notes)
+    study = _Study(pairs, adjust_for, reasons, {}, doubts, notes)
+    table = _all_pairs(people, names, study)
     apart = [name for name in LATER_MEASURES if measures is None and len(groups) == 2]
     for name in table["measure"].values.tolist():
         if count := sum(group[name].isna().sum() for group in people.values()):
@@ -182,7 +200,7 @@ def compare(
         table.drop_attrs().assign_attrs(settings),
         _as_dataset(people, columns),
         [_describe(recording) for recording in recordings],
-        skipped,
+        study.skipped,
         doubts,
         list(dict.fromkeys(notes)),
     )
@@ -207,9 +225,7 @@ def _covariates(rows: list[Row], wanted: Any, notes: list[str]) -> tuple[pd.Data
     return given, [*given, *measured]
 
 
-def _each(
-    recordings: list[_Recording], task: str, show: bool, step: Callable[..., None], option: Any
-) -> None:
+def _each(recordings: list[_Recording], task: str, show: bool, step: Callable[..., None]) -> None:
     """Take each sound recording through one step. A refusal stops that recording alone."""
     sound, began = [r for r in recordings if not r.error], time.monotonic()
     bar = progress_bar(sound, show=show, desc=task, unit="file", delay=_PATIENCE, leave=False)
@@ -219,7 +235,7 @@ def _each(
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", ReliabilityWarning)
             try:
-                step(recording, option)
+                step(recording)
             except InputError as error:
                 recording.error = with_flags(error).removeprefix(f"{recording.row.data}: ")
             except OSError as error:
@@ -231,13 +247,13 @@ def _each(
                 warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
 
 
-def _read(recording: _Recording, options: dict[str, Any]) -> None:
+def _read(recording: _Recording, **options: Any) -> None:
     row = recording.row
     absent = {"file": row.data is None, "group": not row.group, "subject": not row.subject}
     for what in filter(absent.get, absent):
         raise InputError(f"Its {what} is empty in the sheet.")
     if row.sheet:
-        options = options | {"sheet": row.sheet}
+        options["sheet"] = row.sheet
     span: dict[str, Any] = {"start": seconds(row.start), "stop": seconds(row.stop)}
     record = recording.record = cleaned_record(row.data, **span, **options)
     recording.about = span | {
@@ -254,8 +270,8 @@ def _drop_repeats(recordings: list[_Recording]) -> None:
     """Leave out a second copy of the same beats, which would count as new evidence."""
     seen: dict[bytes, _Recording] = {}
     for recording in (r for r in recordings if not r.error):
-        digest = hashlib.sha256(recording.record["rr"].values.round(6).tobytes()).digest()
-        if (first := seen.setdefault(digest, recording)) is not recording:
+        beats = recording.record["rr"].values.round(6).tobytes()
+        if (first := seen.setdefault(beats, recording)) is not recording:
             recording.error = f"It holds the same beats as {first.row.name}, listed before it."
 
 
@@ -271,114 +287,89 @@ def _check_enough(recordings: list[_Recording], groups: list[str]) -> None:
 def _equal_length(recordings: list[_Recording], groups: list[str], beats: int | None) -> int:
     """Choose the number of beats, and leave out the recordings that have fewer."""
     sound = [(r, r.about["n_available"]) for r in recordings if not r.error]
-    advice = ""
     if beats is None:  # One stub of a file must not cut all the others down to its size.
         usual = {g: np.median([n for r, n in sound if r.row.group == g]) for g in groups}
         enough = [n for r, n in sound if 2 * n >= usual[r.row.group] and n >= FEWEST_BEATS]
         beats = min(enough, default=FEWEST_BEATS)
-        advice = " To keep it, lower beats (--beats)."
     for recording, count in sound:
         if count < beats:
             recording.error = f"It has {count:,} usable beats, and {beats:,} are needed."
             if count >= FEWEST_BEATS:
-                recording.error += advice
+                recording.error += " To keep it, lower beats (--beats)."
     return beats
 
 
 def _measure(recording: _Recording, beats: int) -> None:
     found = analyze(recording.record, beats=beats, n_surrogates=0, intervals=False)
-    counts = found.counts
     recording.record, recording.skipped = None, found.skipped
     recording.values = {
         **{name: found[name] for name in MEASURES},
         "tick_ms": 1000 * (found.tick or 0),
-        "percent_removed": 100 * counts["n_removed"] / counts["n_read"],
+        "percent_removed": 100 * found.counts["n_removed"] / found.counts["n_read"],
         **{cause: float(cause in found.causes) for cause in CAUSES},
     }
 
 
-def _subjects(
-    recordings: list[_Recording],
-    covariates: pd.DataFrame,
-    groups: list[str],
-    paired: bool,
-    doubts: list[Doubt],
-) -> dict[str, pd.DataFrame]:
+def _subjects(recordings: list[_Recording], given: pd.DataFrame, groups: list[str]) -> People:
     """Return a table for each group, with a row for each subject: the mean of their records."""
-    values = pd.DataFrame([r.values for r in recordings]).join(covariates)
+    values = pd.DataFrame([r.values for r in recordings]).join(given)
     tables = {}
     for name in groups:
-        mine = [at for at, r in enumerate(recordings) if r.row.group == name and not r.error]
-        owners = np.array([recordings[at].row.subject for at in mine])
-        people = values.iloc[mine].groupby(owners, sort=False)
+        mine = {at: r for at, r in enumerate(recordings) if r.row.group == name and not r.error}
+        people = values.groupby({at: r.row.subject for at, r in mine.items()}, sort=False)
         tables[name] = people.mean().assign(n_records=people.size())
-    if not paired:
-        return tables
-    states = Counter(subject for table in tables.values() for subject in table.index)
-    if lacking := sorted(subject for subject in states if states[subject] < len(groups)):
-        doubts.append(
-            ("unpaired", f"Subjects left out of a pair for lack of a state: {some(lacking)}.")
-        )
+    return tables
+
+
+def _in_several_states(people: People, doubts: list[Doubt]) -> People:
+    """Keep the subjects who make a pair, in the same order in every group."""
+    states = Counter(subject for table in people.values() for subject in table.index)
+    if lacking := some(sorted(subject for subject in states if states[subject] < len(people))):
+        doubts.append(("unpaired", f"Subjects left out of a pair for lack of a state: {lacking}."))
     kept = pd.Index([subject for subject in states if states[subject] > 1])
-    return {name: table.loc[kept[kept.isin(table.index)]] for name, table in tables.items()}
+    return {name: table.loc[kept[kept.isin(table.index)]] for name, table in people.items()}
 
 
-def _all_pairs(
-    people: dict[str, pd.DataFrame],
-    names: list[str],
-    reasons: dict[str, str],
-    covariates: list[str],
-    paired: bool,
-    doubts: list[Doubt],
-    notes: list[str],
-) -> tuple[xr.Dataset, dict[str, str]]:
+def _all_pairs(people: People, names: list[str], study: _Study) -> xr.Dataset:
     """Compare each pair of groups, and say why any measure is missing from the table."""
-    tables, skipped, used = {}, {}, []
+    tables, used = {}, []
     for pair in combinations(people, 2):
         a, b = (people[name] for name in pair)
-        if paired:
+        if study.paired:
             a, b = a.align(b, join="inner", axis=0)
             if len(a) < 2:
                 raise InputError(f"Fewer than 2 subjects are usable in both {' and '.join(pair)}.")
         found = {}
         for name in names:
             try:
-                found[name] = statistics.contrast(a[name], b[name], paired=paired)
+                found[name] = statistics.contrast(a[name], b[name], paired=study.paired)
             except InputError as error:
-                skipped[name] = reasons.get(name, str(error))
-        if len(skipped) == len(names):
-            raise InputError(f"No measure can be compared. {names[0]}: {skipped[names[0]]}")
+                study.skipped[name] = study.reasons.get(name, str(error))
+        if len(study.skipped) == len(names):
+            raise InputError(f"No measure can be compared. {names[0]}: {study.skipped[names[0]]}")
         table = pd.DataFrame.from_dict(found, orient="index")
-        used += _adjust(table, a, b, covariates, paired, notes)
-        doubts += imbalances(a, b, pair, covariates, paired)
+        used += _adjust(table, a, b, study)
+        study.doubts.extend(imbalances(a, b, pair, study.covariates, study.paired))
         tables[" - ".join(pair)] = table.rename_axis("measure").to_xarray()
-    compared = [name for name in names if name not in skipped]
+    compared = [name for name in names if name not in study.skipped]
     whole = xr.concat([one.sel(measure=compared) for one in tables.values()], "pair")
     whole = whole.assign_coords(pair=list(tables)).assign_attrs(covariates=_headings(used))
-    return whole.squeeze("pair", drop=True) if len(tables) == 1 else whole, skipped
+    return whole.squeeze("pair", drop=True) if len(tables) == 1 else whole
 
 
-def _adjust(
-    table: pd.DataFrame,
-    a: pd.DataFrame,
-    b: pd.DataFrame,
-    covariates: list[str],
-    paired: bool,
-    notes: list[str],
-) -> list[str]:
+def _adjust(table: pd.DataFrame, a: pd.DataFrame, b: pd.DataFrame, study: _Study) -> list[str]:
     """Fill in the adjusted differences, and return the covariates that they allow for."""
-    if paired:  # Each person's change, against the changes in the covariates.
+    notes = study.notes
+    if study.paired:  # Each person's change, against the changes in the covariates.
         data, group = a - b, np.ones(len(a))
-        if steady := [name for name in covariates if not (data[name].abs() > 0).any()]:
-            notes.append(
-                f"Pairing already allows for {some(_headings(steady))}: the same in both states."
-            )
-        covariates = [name for name in covariates if name not in steady]
+        covariates = [name for name in study.covariates if data[name].any()]
+        if steady := some(_headings([name for name in study.covariates if name not in covariates])):
+            notes.append(f"Pairing already allows for {steady}: the same in both states.")
         others = data[covariates].to_numpy()
     else:
         data, group = pd.concat([a, b]), np.repeat([1.0, 0.0], [len(a), len(b)])
         # A factor that was averaged over, such as pre and post, is the same for everyone.
-        covariates = [name for name in covariates if data[name].nunique() != 1]
+        covariates = [name for name in study.covariates if data[name].nunique() != 1]
         others = np.column_stack([np.ones(len(data)), data[covariates] - data[covariates].mean()])
     if lacking := list(data.index[data[covariates].isna().any(axis=1)]):
         notes.append(f"For lack of a covariate, the adjustment leaves out {some(lacking)}.")
@@ -407,13 +398,10 @@ def _record_doubts(recordings: list[_Recording]) -> Iterator[Doubt]:
             yield kind, f"There are doubts about {names}. The first: {first}"
 
 
-def _as_dataset(people: dict[str, pd.DataFrame], columns: list[str]) -> xr.Dataset:
-    every = pd.concat(people.values())
-    group = [name for name, table in people.items() for _ in table.index]
-    variables = {name: ("row", every[name].to_numpy()) for name in map(str, columns)}
-    return xr.Dataset(
-        variables, {"subject": ("row", every.index.tolist()), "group": ("row", group)}
-    )
+def _as_dataset(people: People, columns: list[str]) -> xr.Dataset:
+    every = pd.concat(people, names=["group", "subject"])
+    labels = {k: ("row", list(every.index.get_level_values(k))) for k in ("subject", "group")}
+    return xr.Dataset({name: ("row", every[name].to_numpy()) for name in map(str, columns)}, labels)
 
 
 def _describe(recording: _Recording) -> dict[str, Any]:

@@ -11,7 +11,29 @@ from nlcorr.methods.groups import signed_rank
 CHECKS = ("tick_ms", "percent_removed", *CAUSES)
 """What is known of each subject besides the measures. A cause is the share of their records."""
 
+# The least difference between two means that is worth a warning.
+_LEAST = {"tick_ms": 1, "percent_removed": 0.5, "mean_hr": 3, **dict.fromkeys(CAUSES, 0.2)}
+_PLAIN_SHARE = 0.5  # Shares this far apart need no test, which a small study would fail.
+_FINE_TICK, _TICK_RATIO = 1.5, 1.2  # Clocks that are finer, in ms, or closer count as alike.
+_MAY_CHANGE = {"age": 10, "sex": 0, "gender": 0}  # Within one person, during a study.
+_NO_CHANGE = pd.Series([0.0])
 _MISSING_CODES = (-9999, -999, -99, -9, -1, 99, 999, 9999)
+
+_WARNINGS = {
+    "clock": "The clocks differ: the mean tick is {}. A coarser clock makes more changes exactly "
+    "zero, which moves the sign exponents, the index and the entropies. Round every record to one "
+    "clock, and compare again.",
+    "cleaning": "The cleaning differs: it removed {}. The odd beats that remain may differ too. "
+    "Try another tolerance, or the covariate percent_removed.",
+    "heart_rate": "The heart rates differ: {}. Most measures move with heart rate, and equal "
+    "numbers of beats now cover unequal times.",
+    "cause": "Unequal shares of the records show {}: {}. That can move the nonlinearity index and "
+    "the magnitude exponents by itself.",
+    "covariate": "Adjusting for {} is an extrapolation: its mean is {}, and it follows the group "
+    "so closely that no adjustment can be trusted to tell their effects apart.",
+    "pairing": "A subject's {} differs between the states. If the groups are different people "
+    "with the same numbers, set paired=False (--unpaired).",
+}
 
 
 def missing_codes(covariates: pd.DataFrame) -> Iterator[tuple[str, str]]:
@@ -32,60 +54,33 @@ def imbalances(
     These checks are not corrected for their number: a missed imbalance costs more than a false one.
     """
 
-    def differ(column: str, least: float) -> bool:
-        return _differ(a[column], b[column], paired) and (
-            abs(a[column].mean() - b[column].mean()) >= least
-        )
+    def differ(column: str) -> bool:
+        gap = abs(a[column].mean() - b[column].mean())
+        return gap >= _LEAST[column] and _differ(a[column], b[column], paired)
 
-    def both(column: str, form: str, summary: str = "mean") -> str:
-        first, second = (form.format(table[column].agg(summary)) for table in (a, b))
+    def both(column: str, form: str) -> str:
+        first, second = (form.format(table[column].mean()) for table in (a, b))
         return f"{first} in {names[0]}, {second} in {names[1]}"
 
     finer, coarser = sorted(table["tick_ms"].median() for table in (a, b))
-    if coarser >= 1.5 and (coarser > 1.2 * finer or differ("tick_ms", 1)):
-        text = (
-            f"The clocks differ: the mean tick is {both('tick_ms', '{:.1f} ms')}. A coarser clock "
-            "makes more changes exactly zero, which moves the sign exponents, the index and "
-            "the entropies. Round every record to one clock, and compare again."
-        )
-        yield "clock", text
-    if differ("percent_removed", 0.5):
-        text = (
-            f"The cleaning differs: it removed {both('percent_removed', '{:.1f}%')}. The odd beats "
-            "that remain may differ too. Try another tolerance, or the covariate percent_removed."
-        )
-        yield "cleaning", text
-    if differ("mean_hr", 3):
-        remedy = " The covariate mean_hr shows what is left."
-        if "mean_hr" in covariates or _extrapolates(a["mean_hr"], b["mean_hr"], paired):
-            remedy = ""
-        text = (
-            f"The heart rates differ: {both('mean_hr', '{:.0f} bpm')}. Most measures move with "
-            f"heart rate, and equal numbers of beats now cover unequal times.{remedy}"
-        )
+    if coarser >= _FINE_TICK and (coarser > _TICK_RATIO * finer or differ("tick_ms")):
+        yield "clock", _WARNINGS["clock"].format(both("tick_ms", "{:.1f} ms"))
+    if differ("percent_removed"):
+        yield "cleaning", _WARNINGS["cleaning"].format(both("percent_removed", "{:.1f}%"))
+    if differ("mean_hr"):
+        text = _WARNINGS["heart_rate"].format(both("mean_hr", "{:.0f} bpm"))
+        if "mean_hr" not in covariates and not _extrapolates(a["mean_hr"], b["mean_hr"], paired):
+            text += " The covariate mean_hr shows what is left."
         yield "heart_rate", text
     for cause, label in CAUSES.items():
-        if differ(cause, 0.2) or abs(a[cause].mean() - b[cause].mean()) >= 0.5:
-            text = (
-                f"Unequal shares of the records show {label}: {both(cause, '{:.0%}')}. That "
-                "can move the nonlinearity index and the magnitude exponents by itself."
-            )
-            yield f"cause_{cause}", text
+        if differ(cause) or abs(a[cause].mean() - b[cause].mean()) >= _PLAIN_SHARE:
+            yield f"cause_{cause}", _WARNINGS["cause"].format(label, both(cause, "{:.0%}"))
     for name in covariates:
         if _extrapolates(a[name], b[name], paired):
-            text = (
-                f"Adjusting for {name} is an extrapolation: its mean is {both(name, '{:.3g}')}, "
-                "and it follows the group so closely that no adjustment can be trusted to tell "
-                "their effects apart."
-            )
-            yield "covariate", text
-        limit = {"age": 10, "sex": 0, "gender": 0}.get(name.split(" ")[0].casefold(), np.inf)
-        if paired and ((a[name] - b[name]).abs() > limit).any():
-            text = (
-                f"A subject's {name.split(' ')[0]} differs between the states. If the groups are "
-                "different people with the same numbers, set paired=False (--unpaired)."
-            )
-            yield "pairing", text
+            yield "covariate", _WARNINGS["covariate"].format(name, both(name, "{:.3g}"))
+        trait = name.split(" ")[0]
+        if paired and ((a[name] - b[name]).abs() > _MAY_CHANGE.get(trait.casefold(), np.inf)).any():
+            yield "pairing", _WARNINGS["pairing"].format(trait)
 
 
 def _extrapolates(a: pd.Series, b: pd.Series, paired: bool) -> bool:
@@ -95,7 +90,7 @@ def _extrapolates(a: pd.Series, b: pd.Series, paired: bool) -> bool:
     SD of the changes, or groups two SDs apart.
     """
     if paired:
-        return _one_way(a - b) or abs((a - b).mean()) > (a - b).std()
+        return _apart(a - b, _NO_CHANGE) or abs((a - b).mean()) > (a - b).std()
     return _apart(a, b) or abs(a.mean() - b.mean()) > 2 * np.sqrt((a.var() + b.var()) / 2)
 
 
@@ -103,17 +98,11 @@ def _apart(a: pd.Series, b: pd.Series) -> bool:
     return bool(a.min() > b.max() or b.min() > a.max())
 
 
-def _one_way(change: pd.Series) -> bool:
-    return bool(change.min() > 0 or change.max() < 0)
-
-
 def _differ(a: pd.Series, b: pd.Series, paired: bool) -> bool:
     """Apply a rank test at 5%. Groups that are too small for it differ if they do not overlap."""
     from scipy import stats
 
-    if pd.concat([a, b]).nunique() < 2:
-        return False
     if paired:
         change = (a - b).dropna().to_numpy()
-        return bool(change.any() and (_one_way(a - b) or signed_rank(change) <= 0.05))
+        return _apart(a - b, _NO_CHANGE) or signed_rank(change) <= 0.05
     return _apart(a, b) or bool(stats.mannwhitneyu(a.dropna(), b.dropna()).pvalue <= 0.05)

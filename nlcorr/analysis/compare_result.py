@@ -23,10 +23,8 @@ LATER_MEASURES = {"clustering": "Clustering", "irreversibility": "Irreversibilit
 """Those that must not move the corrected p-values of the others; see the notes of ``compare``."""
 
 MEASURES = {
-    **{
-        name: (f"{label} ({unit})" if unit else label).replace("α", "alpha")
-        for name, (label, unit) in ORDINARY.items()
-    },
+    **{name: f"{label} ({unit})".removesuffix(" ()") for name, (label, unit) in ORDINARY.items()},
+    "dfa_alpha1": "DFA alpha1",  # Every terminal can print it.
     "delta": "Nonlinearity Delta",
     **{
         f"{part}_alpha_{span}": f"{part.capitalize()} alpha {low}-{high}"
@@ -200,13 +198,10 @@ class Comparison:
             form = f"{{0:z.{places}f}} ({{1:.{places}f}})" if spread else f"{{0:z.{places}f}}"
             means = [form.format(row[f"mean_{k}"], row[f"sd_{k}"]) for k in "ab"]
             label = f"{MEASURES[name]} {row.a}-{row.b}" if many else MEASURES[name]
-            first[1].append(
-                [label, *means, _interval(row, "difference", places), _p(row.p_corrected)]
-            )
+            difference, adjusted = (_interval(row, k, places) for k in ("difference", "adjusted"))
+            first[1].append([label, *means, difference, _p(row.p_corrected)])
             second[1].append([label, _interval(row, "effect_size", 2), _interval(row, "auc", 2)])
-            third[1].append(
-                [label, _interval(row, "adjusted", places), _p(row.adjusted_p_corrected)]
-            )
+            third[1].append([label, adjusted, _p(row.adjusted_p_corrected)])
         return [first, second, third] if self.table["adjusted"].count() else [first, second]
 
     def remarks(self) -> list[str]:
@@ -217,23 +212,25 @@ class Comparison:
         lines = [f"Not compared: {', '.join(names)}. {why}" for why, names in reasons.items()]
         return lines + self.notes
 
+    def by_pair(self) -> dict[tuple[str, str], dict[str, Any]]:
+        """Return each measure's statistics as plain numbers, for each pair of groups."""
+        rows = self._rows().astype(dict.fromkeys(("n_a", "n_b", "n_adjusted"), "Int64"))
+        found = (_plain(one[list(FIELDS)]).to_dict("index") for _, one in rows.groupby(["a", "b"]))
+        return dict(zip(combinations(self.groups, 2), found, strict=True))
+
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain data for JSON, with None for a missing number."""
-        pairs = []
-        for (a, b), rows in self._rows().groupby(["a", "b"]):
-            found = {name: _plain(row) for name, row in rows[list(FIELDS)].to_dict("index").items()}
-            group_a, group_b = (self.groups[ascii_uppercase.index(k)] for k in (a, b))
-            pairs.append({"group_a": group_a, "group_b": group_b, "measures": found})
-        people = self.subjects.to_dataframe().to_dict("records")
+        found = self.by_pair()
+        pairs = [{"group_a": a, "group_b": b, "measures": m} for (a, b), m in found.items()]
         return {
             "format_version": FORMAT_VERSION,
             "settings": dict(self.table.attrs),
-            **({"measures": found} if len(pairs) == 1 else {"pairs": pairs}),
+            **({"measures": pairs[0]["measures"]} if len(pairs) == 1 else {"pairs": pairs}),
             "skipped": dict(self.skipped),
             "warnings": [{"kind": kind, "text": text} for kind, text in self.doubts],
             "notes": list(self.notes),
             "verdict": self.verdict,
-            "subjects": [_plain(row) for row in people],
+            "subjects": _plain(self.subjects.to_dataframe()).to_dict("records"),
             "records": list(self.records),
         }
 
@@ -283,12 +280,8 @@ def _p(p: float) -> str:
     return "-" if math.isnan(p) else "<0.001" if p < 0.001 else f"{p:.3f}"
 
 
-def _plain(row: dict[str, Any]) -> dict[str, Any]:
-    counts = ("n_a", "n_b", "n_adjusted")
-    return {
-        key: None if value != value else int(value) if key in counts else value
-        for key, value in row.items()
-    }
+def _plain(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype(object).where(table.notna(), None)
 
 
 def _aligned(header: list[str], rows: list[list[str]]) -> str:

@@ -27,6 +27,7 @@ _HEADINGS = {
     "start": ("start", "start time"),
     "stop": ("stop", "stop time", "end", "end time"),
 }
+_WITH_UNIT = re.compile(rf"^((?:start|stop|end)(?: time)?) ({'|'.join(durations.SECONDS_IN)})$")
 _SUMMARIES = ("", "total", "totals", "sum", "mean", "average", "median", "sd")
 MOST_CATEGORIES = 5
 """A column with more different entries than this is not a factor, such as sex or posture."""
@@ -67,7 +68,7 @@ def read_sheet(
     """
     header, rows = _cells(source, encoding)
     folder = Path(source).expanduser().parent if isinstance(source, str | os.PathLike) else Path()
-    place, units = _find_columns(header, {"group": by, "subject": subject})
+    place = _find_columns(header, {"group": by, "subject": subject})
     columns = {key: [row[at] for row in rows] for key, at in place.items()}
     groups = _labels(columns["group"])
     subjects = _labels(columns.get("subject", [""] * len(rows)))
@@ -81,8 +82,7 @@ def read_sheet(
             name, data = (name, _locate(name, folder)) if name else (f"row {at + 1}", None)
         elif known := getattr(data, "attrs", {}).get("record"):
             name += f" ({known})"
-        start, stop = (_text(columns[k][at]) if k in place else "" for k in ("start", "stop"))
-        start, stop = _with_unit(start, units.get("start")), _with_unit(stop, units.get("stop"))
+        start, stop = (_time(row, header, place.get(key)) for key in ("start", "stop"))
         owner = subjects[at] if any(subjects) else name
         cells = {heading: _text(row[i]) for heading, i in others.items()}
         sheet = next((cells[heading] for heading in cells if words(heading) in _WORKSHEET), "")
@@ -153,15 +153,14 @@ def read_covariates(
     A column of categories becomes a column of 0 and 1 for each category but the first.
     """
     headings = {heading.casefold(): heading for heading in rows[0].cells}
-    for name in wanted or ():
+    table: dict[str, Any] = {}
+    notes = []
+    for name in headings if wanted is None else wanted:
         if name.casefold() not in headings:
             raise InputError(
                 f"There is no covariate {name!r}; the sheet's other columns are "
                 f"{', '.join(headings.values()) or 'none'}."
             )
-    table: dict[str, Any] = {}
-    notes = []
-    for name in headings if wanted is None else wanted:
         heading = headings[name.casefold()]
         if wanted is None and (reason := _no_covariate(heading, rows)):
             notes.append(f"The column {quote(heading)} is not used as a covariate: {reason}.")
@@ -189,18 +188,12 @@ def _cells(source: Any, encoding: str | None) -> tuple[list[str], list[list[Any]
     return [str(key).strip() for key in source], [list(row) for row in zip(*columns, strict=True)]
 
 
-def _find_columns(
-    header: list[str], chosen: dict[str, str | None]
-) -> tuple[dict[str, int], dict[str, str]]:
-    """Return where each known column is, and the unit of time that its heading states."""
-    names, units = [], []
-    for heading in header:
-        first, _, last = words(heading).rpartition(" ")
-        timed = last in durations.SECONDS_IN and first in (*_HEADINGS["start"], *_HEADINGS["stop"])
-        names.append(first if timed else words(heading))
-        units.append(last if timed else "")
-        if heading and [h.casefold() for h in header].count(heading.casefold()) > 1:
+def _find_columns(header: list[str], chosen: dict[str, str | None]) -> dict[str, int]:
+    """Return where each known column is."""
+    for heading in filter(None, header):
+        if [h.casefold() for h in header].count(heading.casefold()) > 1:
             raise InputError(f"The sheet has two columns called {quote(heading)}; rename one.")
+    names = [_WITH_UNIT.sub(r"\1", words(heading)) for heading in header]
     place = {}
     for key, spellings in _HEADINGS.items():
         wanted = chosen.get(key)
@@ -212,7 +205,7 @@ def _find_columns(
                 f"{', '.join(map(quote, header[:8]))}. It needs 'file' and 'group' (or another, "
                 "named with --by), and may have 'subject', 'start', 'stop' and covariates."
             )
-    return place, {key: units[at] for key, at in place.items()}
+    return place
 
 
 def _text(cell: Any) -> str:
@@ -221,8 +214,12 @@ def _text(cell: Any) -> str:
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
 
 
-def _with_unit(time: str, unit: str | None) -> str:
-    return f"{time} {unit}" if unit and cell_type(time) == "number" else time
+def _time(row: list[Any], header: list[str], at: int | None) -> str:
+    """Return a start or a stop, with the unit that its heading states."""
+    if at is None:
+        return ""
+    text, stated = _text(row[at]), _WITH_UNIT.match(words(header[at]))
+    return f"{text} {stated[2]}" if stated and cell_type(text) == "number" else text
 
 
 def _labels(cells: Sequence[Any]) -> list[str]:

@@ -4,7 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
+from nlcorr.analysis.export import csv_line
+from nlcorr.analysis.text import printable
 from nlcorr.errors import InputError
+from nlcorr.teaching.assignments import make_assignments, mark_assignments
 
 _SHORT_SECRET = 12
 
@@ -33,8 +36,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _make(args: argparse.Namespace) -> int:
-    from nlcorr.teaching.assignments import make_assignments
-
     folders = make_assignments(
         args.roster, secret=args.secret, out=args.out, column=args.column, progress=True
     )
@@ -46,10 +47,6 @@ def _make(args: argparse.Namespace) -> int:
 
 
 def _mark(args: argparse.Namespace) -> int:
-    from nlcorr.analysis.export import csv_line
-    from nlcorr.analysis.text import printable
-    from nlcorr.teaching.assignments import mark_assignments
-
     if args.out and args.out.exists():
         raise InputError(f"{args.out} exists, and may hold your own changes; name another file.")
     marks = mark_assignments(

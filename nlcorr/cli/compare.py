@@ -4,17 +4,19 @@ import argparse
 import json
 import sys
 import warnings
+from itertools import product
 
 from nlcorr import __version__
 from nlcorr.analysis.compare import FEWEST_BEATS, compare
 from nlcorr.analysis.compare_result import FORMAT_VERSION, LATER_MEASURES, MEASURES, Comparison
 from nlcorr.analysis.compare_statistics import FIELDS
 from nlcorr.analysis.export import csv_line
-from nlcorr.analysis.text import printable, with_flags
+from nlcorr.analysis.text import printable
 from nlcorr.cli.analyze import CLEANING, READING, add_reading_options, check_reading, page_path
-from nlcorr.errors import InputError, ReliabilityWarning
+from nlcorr.errors import ReliabilityWarning
 
 _DESIGN = ("groups", "by", "subject", "paired", "beats", "measures", "covariates")
+_ABOUT = ("paired", "beats", "covariates", "skipped", "warnings", "format_version")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--among", dest="groups", nargs="+", metavar="GROUP", help="which three or more")
     add("--by", metavar="COLUMN", help="the column that holds the groups (default: detected)")
     add("--subject", metavar="COLUMN", help="the column that names the people (default: detected)")
-    add("--beats", type=_beats, metavar="N", help="of each record (default: the shortest's)")
+    add("--beats", type=int, metavar="N", help="of each record (default: the shortest's)")
     add("--measures", nargs="+", choices=list(MEASURES), metavar="NAME", help="among %(choices)s")
     add(
         "--covariates",
@@ -60,12 +62,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Print the comparison, and return 1 if any recording was left out."""
     check_reading(args)
+    if args.beats is not None and args.beats < FEWEST_BEATS:
+        args.usage_error(f"--beats takes a whole number of {FEWEST_BEATS} or more")
     options = {key: getattr(args, key) for key in (*_DESIGN, *CLEANING, *READING)}
-    try:
-        with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
-            result = compare(args.table, progress=not args.quiet, **options)
-    except InputError as error:
-        raise InputError(printable(with_flags(error))) from None
+    with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
+        result = compare(args.table, progress=not args.quiet, **options)
     if args.json:
         print(json.dumps(result.to_dict() | {"nlcorr": __version__}, indent=2, allow_nan=False))
     elif args.csv:
@@ -83,31 +84,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _csv(result: Comparison) -> str:
-    data, (a, b) = result.to_dict(), result.groups[:2]
-    pairs = data.get("pairs") or [{"group_a": a, "group_b": b, "measures": data["measures"]}]
     # Readers may go by position, so later additions come last.
     names = sorted([*result.measures, *result.skipped], key=lambda name: name in LATER_MEASURES)
-    rows = [
-        {
-            "measure": name,
-            **{key: pair[key] for key in ("group_a", "group_b")},
-            **pair["measures"].get(name, dict.fromkeys(FIELDS)),
-            "paired": int(result.paired),
-            "beats": result.beats,
-            "covariates": "; ".join(result.table.attrs["covariates"]),
-            "skipped": result.skipped.get(name),
-            "warnings": " ".join(dict.fromkeys(kind for kind, _ in result.doubts)),
-            "format_version": FORMAT_VERSION,
-        }
-        for pair in pairs
-        for name in names
-    ]
-    return csv_line(rows[0]) + "".join(csv_line(row.values()) for row in rows)
-
-
-def _beats(text: str) -> int:
-    if not text.isdecimal() or int(text) < FEWEST_BEATS:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a whole number of {FEWEST_BEATS} or more"
-        )
-    return int(text)
+    kinds = " ".join(dict(result.doubts))
+    settings = [int(result.paired), result.beats, "; ".join(result.table.attrs["covariates"])]
+    lines = [csv_line(["measure", "group_a", "group_b", *FIELDS, *_ABOUT])]
+    for (pair, found), name in product(result.by_pair().items(), names):
+        numbers = map(found.get(name, {}).get, FIELDS)
+        about = [*settings, result.skipped.get(name), kinds, FORMAT_VERSION]
+        lines.append(csv_line([name, *pair, *numbers, *about]))
+    return "".join(lines)

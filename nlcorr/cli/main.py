@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from nlcorr import __version__
+from nlcorr.analysis.text import printable, with_flags
 from nlcorr.errors import InputError
 
 COMMANDS = ("analyze", "compare", "download", "reproduce", "assignment")
@@ -43,7 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes on exit.
         return 141
     except (InputError, OSError) as error:
-        print(f"nlcorr {args.command}: {error}", file=sys.stderr)
+        text = with_flags(error) if isinstance(error, InputError) else str(error)
+        print(f"nlcorr {args.command}: {printable(text)}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print(f"nlcorr {args.command}: interrupted", file=sys.stderr)

@@ -35,7 +35,8 @@ def run(args: argparse.Namespace) -> int:
     from nlcorr.studies.results import differences
     from nlcorr.studies.running import find_study, workers
 
-    jobs = min(_cores(), 8) if args.jobs is None else whole_number(args.jobs, "--jobs")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    jobs = min(cores or 1, 8) if args.jobs is None else whole_number(args.jobs, "--jobs")
     studies = {name: find_study(name) for name in args.studies or study_names()}
     require(*(cohort for study in studies.values() for cohort in study.COHORTS))
     stored = {name: load_results(name, folder=args.results) for name in studies if args.check}
@@ -52,9 +53,3 @@ def run(args: argparse.Namespace) -> int:
             else:
                 print(f"{name}: matches the stored results")
     return int(failed)
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

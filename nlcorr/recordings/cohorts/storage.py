@@ -131,16 +131,14 @@ def download_cohort(
     level = logger.level
     logger.setLevel("WARNING")  # Its line for every file would break up the progress bar.
     try:
-        with progress_bar(wanted, cohort, unit="file", show=progress and bool(wanted)) as names:
-            for name in names:
-                try:
-                    (folder / name).unlink(missing_ok=True)
-                    source.fetch(name, downloader=downloader)
-                except (OSError, ValueError) as error:
-                    raise OSError(
-                        f"Could not fetch {url}{name}: {_explain(error, folder, timeout)}. "
-                        f"Whole files are kept; `nlcorr download {cohort}` carries on from here."
-                    ) from error
+        for name in progress_bar(wanted, cohort, unit="file", show=progress and bool(wanted)):
+            (folder / name).unlink(missing_ok=True)
+            source.fetch(name, downloader=downloader)
+    except (OSError, ValueError) as error:
+        raise OSError(
+            f"Could not fetch {url}{name}: {_explain(error, folder, timeout)}. "
+            f"Whole files are kept; `nlcorr download {cohort}` carries on from here."
+        ) from error
     finally:
         logger.setLevel(level)
         for name in pinned:
@@ -170,10 +168,8 @@ def _explain(error: Exception, folder: Path, timeout: float) -> str:
         return f"a secure connection could not be made ({error})"
     if isinstance(error, http.ConnectionError):
         return "the server could not be reached, or refused the connection"
-    if isinstance(error, http.RequestException):
-        return str(error).rstrip(".")
-    if isinstance(error, OSError):
+    if isinstance(error, OSError) and not isinstance(error, http.RequestException):
         return f"{folder} cannot be written ({error}); set NLCORR_DATA to a folder that can"
-    if "hash" in str(error):
+    if str(error).startswith("SHA256 hash"):
         return "what arrived does not match the pinned checksum, and was discarded"
     return str(error).rstrip(".")

@@ -11,13 +11,7 @@ from pathlib import PurePosixPath
 
 from nlcorr.errors import InputError
 from nlcorr.recordings.readers.cells import quote
-from nlcorr.recordings.readers.source import (
-    MAX_BYTES,
-    Source,
-    check_bytes,
-    check_limit,
-    damage_refused,
-)
+from nlcorr.recordings.readers.source import Source, check_bytes, check_limit, damage_refused
 
 SHEET_ROWS = 2**20  # As many as Excel allows.
 _SHEET_CELLS = 8_000_000
@@ -41,6 +35,11 @@ def open_archive(data: bytes) -> Iterator[zipfile.ZipFile]:
         yield archive
 
 
+def unpack(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Return a member, but no more of it than its stated size, which may be false."""
+    return archive.open(name).read(archive.getinfo(name).file_size)
+
+
 def unzip(source: Source, *, nested: bool = False) -> Source:
     """Return the one recording in a zip archive. Workbooks and other files come back unchanged."""
     if not source.data.startswith(b"PK\x03\x04"):
@@ -52,9 +51,8 @@ def unzip(source: Source, *, nested: bool = False) -> Source:
                 _check_part(archive, member)
             return source
         name, header = _recording(names, nested)
-        data = archive.open(name).read(MAX_BYTES)  # Bounded, as the stated size may be false.
-        source = replace(source, data=data, name=PurePosixPath(name))
-        source.header = archive.open(header).read(65_536) if header else None
+        source = replace(source, data=unpack(archive, name), name=PurePosixPath(name))
+        source.header = unpack(archive, header)[:65_536] if header else None
     source.note(f"Read {quote(source.name.name)} from the zip archive.")
     return unzip(source, nested=True)
 

@@ -35,6 +35,8 @@ def load_npy(source: Source) -> Floats:
     rows = max(array.shape, default=1)
     check_size(rows, array.size // rows)
     array = array.squeeze().astype(float)
+    if np.isnan(array).all():
+        raise InputError("the array holds no numbers.")
     if array.ndim == 2 and array.shape[0] < array.shape[1]:
         source.note(f"The array has shape {array.shape}, so its rows were read as columns.")
         return array.T
@@ -69,8 +71,8 @@ def sheets(source: Source) -> dict[str, list[Row]]:
     """Return the rows of each visible sheet that has any, or of the one asked for."""
     import openpyxl
 
-    with damage_refused("workbook"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # About styles and drawings, not values.
+    # openpyxl warns about styles and drawings, not values.
+    with damage_refused("workbook"), warnings.catch_warnings(action="ignore", category=UserWarning):
         book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
         wanted = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
         if source.sheet is not None:

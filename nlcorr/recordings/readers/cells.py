@@ -145,16 +145,14 @@ def to_seconds(cells: Sequence[str]) -> Floats:
     if any(map(_WEEKDAY.match, text[:20])):
         text = text.str.replace(_WEEKDAY, "", regex=True)
     first = next((cell for cell in text if _DATE.match(cell) or _CLOCK.match(cell)), "")
-    if re.search(r":\d\d:\d\d:\d{3}", first):  # Some loggers put a colon before the milliseconds.
-        text = text.str.replace(r"(?<=:\d\d:\d\d):", ".", regex=True)
+    if re.search(r",|:\d\d:\d\d:\d{3}", first):  # A comma or a colon before the milliseconds.
+        text = text.str.replace(r"(?<=:\d\d),|(?<=:\d\d:\d\d):", ".", regex=True)
     if not _DATE.match(first):
         seconds = np.array([clock_seconds(cell) for cell in text])
         known = ~np.isnan(seconds)
         midnights = np.diff(seconds[known], prepend=seconds[known][:1]) < -43_200
         seconds[known] += 86_400 * np.cumsum(midnights)
         return seconds
-    if "," in first:
-        text = text.str.replace(r"(?<=:\d\d),", ".", regex=True)
     forms: list[dict[str, Any]] = [{"dayfirst": True}, {"dayfirst": False}]
     if re.match(r"\d{4}-", first):
         forms = [{"format": "ISO8601"}]
@@ -162,8 +160,7 @@ def to_seconds(cells: Sequence[str]) -> Floats:
         forms = [{"format": "mixed"}]  # "May" does not tell whether months are abbreviated.
     readings = []
     for options in forms:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # pandas comments on the day order.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # On the day order.
             stamps = pd.to_datetime(text, errors="coerce", utc=True, **options)
         stamps = stamps.dt.as_unit("us")  # In pandas 2's nanoseconds, three centuries overflow.
         readings.append((stamps - stamps.min()).dt.total_seconds().to_numpy(float))

@@ -336,7 +336,6 @@ def _read_clocks(table: Table, rr: Floats, times: dict[int, Floats], certain: bo
     clocks = {i: clock for i, values in uneven.items() if (clock := compare(rr, values))}
     if any(map(table.is_dated, clocks)):
         clocks = {i: c for i, c in clocks.items() if table.is_dated(i) or not table.names[i]}
-    real = {i: t for i, t in times.items() if i not in clocks}
     if not clocks:
         _refuse_other_pace(table, times, rr, beats=True)
     if uneven and not clocks and not certain:
@@ -357,15 +356,15 @@ def _read_clocks(table: Table, rr: Floats, times: dict[int, Floats], certain: bo
             f"Gaps longer than {clock.tolerance:.1f} s were looked for in {table.label(i)}."
         )
     if all(clock.is_sum for clock in clocks.values()):
-        for i in (i for i in real if i in uneven and (table.is_dated(i) or not clocks)):
+        for i in (i for i in uneven if i not in clocks and (table.is_dated(i) or not clocks)):
             table.source.note(
                 f"Gaps could not be found from {table.label(i)}, which does not keep pace with "
                 "the intervals."
             )
-            unit = _stated_unit(table, i, real[i])
+            unit = _stated_unit(table, i, times[i])
             scales: tuple[float, ...] = (1 / PER_SECOND[unit],) if unit else SCALES
             if table.types[i] == "time":
                 scales = (1.0, 60.0)  # 08:15 may be minutes and seconds, or hours and minutes.
             if table.is_dated(i) or not table.names[i]:
-                check_total(rr, real[i], None, table.label(i), scales)
+                check_total(rr, times[i], None, table.label(i), scales)
     return best

@@ -135,7 +135,8 @@ def quoted_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
     try:
         for cells in reader:
             end = reader.line_num
-            if end - done > _LONGEST_QUOTE or (end > done + 1 and _is_unclosed(lines[done:end])):
+            unclosed = end > done + 1 and "".join(lines[done:end]).count('"') % 2
+            if unclosed or end - done > _LONGEST_QUOTE:
                 raise csv.Error
             yield done + 1, cells
             done = end
@@ -144,10 +145,6 @@ def quoted_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
             f"line {done + 1} opens a quotation that does not close; the file is "
             "truncated or has a stray quote mark."
         ) from None
-
-
-def _is_unclosed(lines: list[str]) -> bool:
-    return "".join(lines).count('"') % 2 == 1
 
 
 def _delimiter(lines: list[str], source: Source) -> str | None:

@@ -167,12 +167,12 @@ def kubios_block(text: str, source: Source) -> str:
     """Return a text, with everything above the intervals blanked if it is Kubios's results."""
     signs = [re.search(sign, text[:2000]) for sign in ("Kubios", r"HRV\sANALYSIS\sRESULTS")]
     title = re.search(r"RR\sINTERVAL\sDATA\sand\sSPECTRUM.*", text, re.I) if any(signs) else None
-    if not title:
-        if not all(signs):
-            return text
+    if all(signs) and not title:
         raise InputError(
             "this is a Kubios results file without its block of RR intervals; give the file that "
             "Kubios itself was given."
         )
+    if not title:
+        return text
     source.note("Read the RR block of a Kubios results file, which Kubios may have corrected.")
     return "\n" * text.count("\n", 0, title.end()) + text[title.end() :]

@@ -62,13 +62,13 @@ def several(
     rows = order[rows]  # The order is the file's or its reverse, and so is its own inverse.
     turn = np.argsort(rows, kind="stable")
     values, rows = values[turn], rows[turn]
-    if (table.spilt or (commas and not parted)) and not _clock(table, values, rows, times):
-        if not table.spilt:
-            return None
+    if table.spilt and not _clock(table, values, rows, times):
         raise InputError(
             "some rows have more cells than the header, and these are no further intervals by the "
             "clock; look for a stray separator or a decimal comma."
         )
+    if commas and not parted and not _clock(table, values, rows, times):
+        return None
     table.source.note(
         f"Each row is a packet: {values.size} intervals were read, row by row, from "
         f"{len(cells)} rows of {table.listing(columns)}."

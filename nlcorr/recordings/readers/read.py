@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
-import numpy as np
 import xarray as xr
 
 from nlcorr.errors import InputError
@@ -163,11 +162,10 @@ def read_table(path: File, *, sheet: str | None = None, encoding: str | None = N
     >>> read_table(io.BytesIO(b"Class of 2024\\nfile;group\\na.txt; rest\\nb.txt;run\\n"))
     (['file', 'group'], [['a.txt', 'rest'], ['b.txt', 'run']])
     """
-    with _opened(path, sheet=sheet, encoding=encoding) as opened:
-        return header_and_rows(next(iter(_text_sheets(*opened).values())))
+    return next(iter(read_tables(path, sheet=sheet, encoding=encoding).values()))
 
 
-def read_tables(path: File, *, encoding: str | None = None) -> dict[str, TextTable]:
+def read_tables(path: File, **options: str | None) -> dict[str, TextTable]:
     """Read each visible sheet that is not empty, by its title, as :func:`read_table` reads one.
 
     Examples
@@ -177,16 +175,13 @@ def read_tables(path: File, *, encoding: str | None = None) -> dict[str, TextTab
     >>> read_tables(io.BytesIO(b"record,kind\\n1,drift\\n"))
     {'': (['record', 'kind'], [['1', 'drift']])}
     """
-    with _opened(path, encoding=encoding) as opened:
-        return {title: header_and_rows(rows) for title, rows in _text_sheets(*opened).items()}
-
-
-def _text_sheets(source: Source, form: str, text: str) -> dict[str, list[list[str]]]:
-    if form == "xlsx":
-        return {title: [row for _, row in rows] for title, rows in arrays.sheets(source).items()}
-    if form != "text":
-        raise InputError("this is no table; save it as CSV or .xlsx.")
-    return {"": text_rows(text)}
+    with _opened(path, **options) as (source, form, text):
+        if form == "text":
+            return {"": header_and_rows(text_rows(text))}
+        if form != "xlsx":
+            raise InputError("this is no table; save it as CSV or .xlsx.")
+        sheets = arrays.sheets(source).items()
+        return {title: header_and_rows([row for _, row in rows]) for title, rows in sheets}
 
 
 def record_from_array(values: Floats, **options: Any) -> xr.Dataset:
@@ -260,12 +255,10 @@ def _read_table(
         return _read_workbook(source, read)
     _unused(source, "sheet")
     if form == "npy":
-        array = arrays.load_npy(source)
-        if np.isnan(array).all():
-            raise InputError("the array holds no numbers.")
-        return read(Table(arrays.array_rows(array), source, typed=True), "NumPy array")
-    if rows := arrays.json_rows(text):
-        return read(Table(rows, source, typed=True), "JSON list")
+        rows = arrays.array_rows(arrays.load_npy(source))
+        return read(Table(rows, source, typed=True), "NumPy array")
+    if listed := arrays.json_rows(text):
+        return read(Table(listed, source, typed=True), "JSON list")
     empatica = re.match(r"\s*\d[\d.: -]+[,;\t] ?IBI\b", text, re.I)
     return read(_table(split_rows(text, source), source), "Empatica IBI" if empatica else "text")
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import chain, islice
+from operator import contains
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from nlcorr.recordings.readers.source import Source, doubt
 from nlcorr.recordings.readers.table import Table
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_KNOWN_MONTHS = 5  # French and Spanish share this many abbreviations with English.
 _MOST_YEARS = 3_000  # A longer table is not one of years.
 
 
@@ -65,10 +67,10 @@ def _calendar(table: Table, chosen: int) -> dict[int, Floats]:
 
 def _pick(table: Table) -> int:
     found = [i for i, kind in enumerate(table.types) if kind == "number"]
-    if len(found) > 1:
-        found = [i for i in found if not _is_axis(table, i)] or found
     if not found:
         raise InputError("the table has dates or times, and no column of numbers.")
+    if len(found) > 1:
+        found = [i for i in found if not _is_axis(table, i)] or found
     if len(found) > 1:
         raise table.ask("the series to read is ambiguous", found)
     return found[0]
@@ -138,15 +140,10 @@ def month_by_month(rows: Iterable[Row], source: Source) -> Iterable[Row]:
 
 def _names_months(cells: list[str]) -> bool:
     """Tell whether a header names the months, in English or a language near it, or numbers them."""
-    names = [cell.strip().lower() for cell in cells]
-    for start in (1, 0):
-        found = sum(
-            name[:3] in (month, month[0]) or re.sub(r"^(m|month)? ?0?", "", name) == str(number)
-            for number, (name, month) in enumerate(zip(names[start:], _MONTHS, strict=False), 1)
-        )
-        if found >= 5:
-            return True
-    return False
+    names = [re.sub(r"^(m|month)? ?0?(?=\d+$)", "", cell.strip().lower())[:3] for cell in cells]
+    spellings = [(month, month[0], str(number)) for number, month in enumerate(_MONTHS, 1)]
+    # The column of years may have no name.
+    return any(sum(map(contains, spellings, names[start:])) >= _KNOWN_MONTHS for start in (1, 0))
 
 
 def _is_short_year(row: Row, full: list[Row], latest: float) -> bool:

@@ -45,12 +45,8 @@ def read_sheet(header: list[str], rows: list[list[str]]) -> Sheet:
     names = [re.findall(r"\w+", identity(name)) for name in header]
     columns: dict[str, int] = {}
     for column, words in _COLUMNS.items():
-        found = [
-            i
-            for word in words
-            for i, name in enumerate(names)
-            if word in name and i not in columns.values()
-        ]
+        free = [i for i in range(len(names)) if i not in columns.values()]
+        found = [i for word in words for i in free if word in names[i]]
         if not found:
             raise InputError(f"It has the columns {header}, and none is {column!r}.")
         columns[column] = found[0]

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from nlcorr.errors import InputError
 from nlcorr.recordings.readers import read_tables
-from nlcorr.recordings.readers.archives import open_archive
+from nlcorr.recordings.readers.archives import open_archive, unpack
 from nlcorr.recordings.readers.source import File, load, name_of
 from nlcorr.teaching.assignments.answers import Sheet, read_sheet
 
@@ -23,11 +23,8 @@ def hand_ins(root: Path, roster: str | os.PathLike[str]) -> Found:
     for path in sorted(root.rglob("*")):
         # Through bytes, since the locale may not be able to spell the name.
         name = os.fsencode(path.relative_to(root).as_posix()).decode(errors="replace")
-        if (
-            _may_be_sheet(name)
-            and path.is_file()
-            and not (path.is_symlink() or path.samefile(roster))
-        ):
+        is_own_file = path.is_file() and not path.is_symlink()
+        if is_own_file and _may_be_sheet(name) and not path.samefile(roster):
             yield from _opened(name, path, unzip=name.lower().endswith(".zip"))
 
 
@@ -50,12 +47,11 @@ def _opened(name: str, file: File, *, unzip: bool) -> Found:
 
 def _members(name: str, file: File) -> Found:
     with open_archive(load(file).data) as archive:
-        members = [m for m in archive.infolist() if _may_be_sheet(m.filename) and not m.is_dir()]
+        members = [m for m in archive.namelist() if _may_be_sheet(m) and not m.endswith("/")]
         if not members:
             raise InputError("it holds no table.")
         for member in members:
-            data = archive.open(member).read(member.file_size)  # No more than it declared.
-            yield from _opened(f"{name}/{member.filename}", io.BytesIO(data), unzip=False)
+            yield from _opened(f"{name}/{member}", io.BytesIO(unpack(archive, member)), unzip=False)
 
 
 def _worksheets(name: str, file: File) -> Found:

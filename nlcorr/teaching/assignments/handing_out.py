@@ -10,25 +10,29 @@ from nlcorr.teaching.assignments.tasks import KINDS, N_BEATS, N_RECORDS, sheet_c
 
 SHEET = "answers.csv"
 
-_BRIEF = """\
+_TABLE = "\n".join(
+    f"| {name} | {k.meaning} | {k.asks} | {k.tolerance:{'.0%' if k.relative else 'g'}} |"
+    for name, k in KINDS.items()
+)
+_BRIEF = f"""\
 # What are these records?
 
-This folder holds {count} **simulated** heartbeat records, made for you alone. Each lists {beats:,}
-intervals in ms; `nlcorr.read_rr("record-1.txt").rr` gives one in seconds. Do not clean them.
+This folder holds {N_RECORDS} **simulated** heartbeat records of {N_BEATS:,} intervals in ms, made
+for you alone. `nlcorr.read_rr("record-1.txt").rr` gives one in seconds. Do not clean them.
 
 Each record is exactly one of the kinds below. A kind may occur twice, or not at all. Decide what
 each record is, and estimate the number that goes with its kind.
 
 | Kind | Meaning | Number to estimate | Within |
 |---|---|---|---|
-{table}
+{_TABLE}
 
 Chapters 2 and 3 have the autocorrelation and DFA, chapter 4 the composition model, and chapter 10
 the dull causes and `nlcorr.clustering_test`. Plot each record before you measure it.
 
 ## Handing in
 
-Fill in the columns `kind` and `estimate` of `{sheet}`, with one kind and one number in each row,
+Fill in the columns `kind` and `estimate` of `{SHEET}`, with one kind and one number in each row,
 and leave the other columns as they are. Hand that file in, as CSV or as an Excel workbook.
 
 Hand in your evidence too, as one PDF or notebook called `evidence`. For each record, give a figure
@@ -36,7 +40,7 @@ that shows its kind, a sentence on what to see in it, and the calculation behind
 `nlcorr analyze` prints is a second opinion, and does not count as evidence.
 
 The right kind earns 1 mark. With the right kind, an estimate within the last column earns 1 more,
-and one within twice that earns a half. The total is {total}.
+and one within twice that earns a half. The total is {2 * N_RECORDS}.
 """
 
 
@@ -97,14 +101,7 @@ def _contents(secret: str, student: str) -> dict[str, str]:
         lines = "".join(f"{value:6.1f}\n" for value in task.intervals())
         files[f"record-{number}.txt"] = f"# Simulated heartbeat intervals\nrr_ms\n{lines}"
     rows = [("record", "kind", "estimate", "sheet"), *((name, "", "", code) for name in files)]
-    table = "\n".join(
-        f"| {name} | {kind.meaning} | {kind.asks} | "
-        f"{kind.tolerance:{'.0%' if kind.relative else 'g'}} |"
-        for name, kind in KINDS.items()
-    )
-    files["brief.md"] = _BRIEF.format(
-        count=N_RECORDS, beats=N_BEATS, table=table, sheet=SHEET, total=2 * N_RECORDS
-    )
+    files["brief.md"] = _BRIEF
     # Last, so that it marks a complete folder.
     files[SHEET] = "".join(",".join(row) + "\n" for row in rows)
     return files

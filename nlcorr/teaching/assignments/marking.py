@@ -10,16 +10,7 @@ from nlcorr.errors import InputError
 from nlcorr.teaching.assignments.answers import Sheet, estimate_of, is_certain, kind_of
 from nlcorr.teaching.assignments.hand_ins import hand_ins
 from nlcorr.teaching.assignments.roster import folder_name, read_roster
-from nlcorr.teaching.assignments.tasks import (
-    KINDS,
-    N_RECORDS,
-    Task,
-    identity,
-    sheet_code,
-    tasks_for,
-)
-
-_BLANK = ("", "")
+from nlcorr.teaching.assignments.tasks import KINDS, Task, identity, sheet_code, tasks_for
 
 
 def mark_assignments(
@@ -99,20 +90,18 @@ def _row(
 ) -> dict[str, object]:
     # The fullest sheet is marked. A file's date tells when it was copied, not when it was written.
     name = max(sheets, key=lambda name: len(sheets[name].answers), default="")
-    marks, feedback = [float("nan")] * N_RECORDS, []
+    marks, feedback = [float("nan")] * len(tasks), []
     if name:
         sheet = sheets[name]
         doubts += sheet.doubts
         for other, rival in sheets.items():
             if rival.answers not in ({}, sheet.answers):
-                total = sum(
-                    _judge(t, *rival.answers.get(i, _BLANK))[0] for i, t in enumerate(tasks, 1)
-                )
+                total = sum(_judge(task, rival, i)[0] for i, task in enumerate(tasks, 1))
                 doubts.append(f"{other} holds other answers, worth {total:g}; see which came later")
         if not sheet.answers:
             doubts.append("the sheet is blank")
         for i, task in enumerate(tasks):
-            marks[i], words, unsure = _judge(task, *sheet.answers.get(i + 1, _BLANK))
+            marks[i], words, unsure = _judge(task, sheet, i + 1)
             feedback.append(f"Record {i + 1} ({marks[i]:g}/2): {words}")
             doubts += [f"record {i + 1}: {doubt}" for doubt in unsure]
     elif not doubts:
@@ -120,7 +109,7 @@ def _row(
     return {
         "student": student,
         "mark": sum(marks),
-        "out_of": 2 * N_RECORDS,
+        "out_of": 2 * len(tasks),
         **{f"record_{i}": mark for i, mark in enumerate(marks, 1)},
         "feedback": " ".join(feedback),
         "check": "; ".join(doubts),
@@ -128,8 +117,9 @@ def _row(
     }
 
 
-def _judge(task: Task, kind_text: str, estimate_text: str) -> tuple[float, str, list[str]]:
+def _judge(task: Task, sheet: Sheet, record: int) -> tuple[float, str, list[str]]:
     """Return the mark, the feedback, and anything that the lecturer should read."""
+    kind_text, estimate_text = sheet.answers.get(record, ("", ""))
     kind, doubts = kind_of(kind_text), []
     if (kind_text or estimate_text) and not (kind and is_certain(kind_text)):
         doubts.append(f"{kind_text!r} {f'was read as {kind}' if kind else 'is not one kind'}")
