@@ -278,7 +278,8 @@ def _drop_repeats(recordings: list[_Recording]) -> None:
 def _check_enough(recordings: list[_Recording], groups: list[str]) -> None:
     for name in groups:
         if len({r.row.subject for r in recordings if r.row.group == name and not r.error}) < 2:
-            reasons = [f"{r.row.name}: {r.error}" for r in recordings if r.error][:3]
+            first = {r.error: r.row.name for r in reversed(recordings) if r.error}
+            reasons = [f"{file}: {error}" for error, file in reversed(first.items())][:3]
             sizes = design.group_sizes([r.row for r in recordings])
             text = f"The group {name!r} has fewer than 2 usable subjects."
             raise InputError(" ".join([text, sizes, *reasons]))

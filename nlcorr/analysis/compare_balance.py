@@ -17,7 +17,7 @@ _PLAIN_SHARE = 0.5  # Shares this far apart need no test, which a small study wo
 _FINE_TICK, _TICK_RATIO = 1.5, 1.2  # Clocks that are finer, in ms, or closer count as alike.
 _MAY_CHANGE = {"age": 10, "sex": 0, "gender": 0}  # Within one person, during a study.
 _NO_CHANGE = pd.Series([0.0])
-_MISSING_CODES = (-9999, -999, -99, -9, -1, 99, 999, 9999)
+_MISSING_CODES = (-9999, -999, -888, -99, -9, -1, 99, 99.9, 777, 888, 999, 999.9, 9999)
 
 _WARNINGS = {
     "clock": "The clocks differ: the mean tick is {}. A coarser clock makes more changes exactly "

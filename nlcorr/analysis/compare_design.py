@@ -18,6 +18,7 @@ _STATE = (
     r"\b(pre|post|before|after|baseline|follow ?up|rest|recovery|lying|supine|sitting|standing"
     r"|tilt|night|awake|asleep)\b"
 )
+_PAIRED = "If they are the same people, add a column 'subject'."
 _UNPAIRED = "If they are different people, set paired=False (--unpaired)."
 
 
@@ -37,7 +38,8 @@ def find_subjects(rows: list[Row], doubts: list[Doubt], notes: list[str]) -> lis
 
 
 def _unpadded(label: str) -> str:
-    return re.sub(r"(?<![\d.,])0+(?=\d+$)|\.0$", "", label)
+    """Return what ``P1``, ``p01`` and ``P-1`` have in common."""
+    return re.sub(r"(?<![\d.,])0+(?=\d+$)|\.0$|(?<=[a-z])[ _-](?=\d+$)", "", label.casefold())
 
 
 def choose_groups(rows: list[Row], wanted: Sequence[str] | None) -> list[str]:
@@ -91,15 +93,24 @@ def is_paired(rows: list[Row], groups: list[str], paired: bool | None) -> bool:
 
 def pairing_doubts(rows: list[Row], groups: list[str], paired: bool) -> Iterator[Doubt]:
     """Yield the reasons to doubt a pairing, or the lack of one, that nobody asked for."""
-    states = any(re.search(_STATE, words(name)) for name in groups)
     numbered = all(re.fullmatch(r"\D*\d+", row.subject) for row in rows if row.subject)
     from_one = {row.group for row in rows if re.fullmatch(r"\D*0*1", row.subject)}
-    if paired and numbered and from_one >= set(groups) and not states:
+    if paired and numbered and from_one >= set(groups) and not _are_states(groups):
         text = "The pairing rests on each group numbering its subjects from 1."
         yield "pairing", f"{text} {_UNPAIRED} If not, paired=True (--paired) silences this."
-    if states and not paired:
-        text = "The groups are named like states, but are compared as different people."
-        yield "pairing", f"{text} If they are the same people, add a column 'subject'."
+    # The p1 of p1_music.txt and p1_silence.txt. One such stem alone may be a folder or a year.
+    stems = [{re.sub(r"(?<=\d)\D.*", "", r.subject) for r in rows if r.group == g} for g in groups]
+    shared = set.intersection(*stems)
+    apart = f"but are compared as different people. {_PAIRED}"
+    if not paired and any(re.search(_STATE, words(name)) for name in groups):
+        yield "pairing", f"The groups are named like states, {apart}"
+    elif not paired and len(shared) > max(1, *(len(own) / 2 for own in stems)):
+        yield "pairing", f"The groups share names such as {min(shared)!r}, {apart}"
+
+
+def _are_states(labels: Sequence[str]) -> bool:
+    """Tell whether any label is a state and no more, as "night" is and "night shift" is not."""
+    return any(re.fullmatch(_STATE, words(label)) for label in labels)
 
 
 def column_doubts(rows: list[Row]) -> Iterator[Doubt]:
@@ -118,7 +129,7 @@ def column_doubts(rows: list[Row]) -> Iterator[Doubt]:
             yield "subjects", f"{text} {advice} (--subject {heading!r})."
         in_a_group = _varies([(r.group, cell) for r, cell in filled])
         in_a_person = _varies([((r.group, r.subject), cell) for r, cell in filled])
-        named = re.fullmatch(_FACTOR, words(heading))
+        named = re.fullmatch(_FACTOR, words(heading)) or _are_states(levels)
         if len(levels) <= MOST_CATEGORIES and (in_a_person or (named and in_a_group)):
             text = (
                 f"The column {heading!r} is a second factor. Its levels are pooled: {some(levels)}."

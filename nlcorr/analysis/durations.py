@@ -5,8 +5,8 @@ import re
 from nlcorr.errors import InputError
 from nlcorr.recordings.readers.cells import quote
 
-SECONDS_IN = {"ms": 0.001, "s": 1, "sec": 1, "seconds": 1, "m": 60, "min": 60, "minutes": 60}
-SECONDS_IN |= {"h": 3600, "hours": 3600}
+SECONDS_IN = {"ms": 0.001, "s": 1, "sec": 1, "secs": 1, "seconds": 1, "m": 60, "min": 60}
+SECONDS_IN |= {"mins": 60, "minutes": 60, "h": 3600, "hrs": 3600, "hour": 3600, "hours": 3600}
 
 _CLOCK = r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)"
 # 1,200 is left unread: it is 1.2 in some countries and 1200 in others.

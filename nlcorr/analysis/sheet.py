@@ -39,6 +39,7 @@ _PERSON = (
     rf"( ({_LABEL}))?"
 )
 _QUANTITY = r"\b(age|years|weight|mass|height|bmi|dose)\b"  # Matched groups may share these.
+_SERIAL = r"\d{6,}"  # A hospital's number; no measurement of a person has so many digits.
 _MOST_PEOPLE = 0.75  # The share with the usual number of records, which allows for drop-outs.
 
 
@@ -115,7 +116,7 @@ def is_identifier(heading: str, rows: Sequence[Row]) -> bool:
     decimals = any(re.fullmatch(r"-?\d*[.,]0*[1-9]\d*", kind) for kind in kinds)
     if len(kinds) < 3 or decimals or re.search(_QUANTITY, name):
         return False
-    if re.fullmatch(_PERSON, name):
+    if re.fullmatch(_PERSON, name) or all(re.fullmatch(_SERIAL, kind) for kind in kinds):
         return True
     if len(kinds) > MOST_CATEGORIES:
         numbers = {int(kind) for kind in kinds if kind.isdecimal()}
@@ -133,9 +134,9 @@ def _repeats_evenly(heading: str, rows: Sequence[Row]) -> bool:
     if len(counts) < 3 or labels != [people[row.subject][0] for row in rows]:
         return False
     ((size, often),) = Counter(counts.values()).most_common(1)
-    once_a_group = len(set(people.values())) == len(people)
-    no_factor = once_a_group or len(counts) > MOST_CATEGORIES
-    return no_factor and size > 1 and often >= _MOST_PEOPLE * len(counts)
+    if len(set(people.values())) == len(people):  # Once in each group, as pairs are.
+        return size > 1 and often > len(counts) / 2
+    return len(counts) > MOST_CATEGORIES and size > 1 and often >= _MOST_PEOPLE * len(counts)
 
 
 def seconds(text: str) -> float | None:

@@ -11,6 +11,7 @@ from nlcorr import ReliabilityWarning
 
 HEARTS = [0.8 + 0.02 * nlcorr.ar1(120, 0.8, rng=seed).values for seed in range(16)]
 PEOPLE = [3, 14, 15, 92, 65, 35, 89, 79]
+SHIFTS = ["day shift"] * 8 + ["night shift"] * 8
 ABOUT_DESIGN = {"subjects", "pairing", "pooled", "missing_code", "stop"}
 
 
@@ -36,6 +37,7 @@ def test_a_column_that_is_called_and_filled_like_subjects_pairs_them(heading):
         list("stuvwxyz") * 2,
         sorted(PEOPLE * 2),
         [*PEOPLE, *PEOPLE[1:], 7],
+        [*PEOPLE, *PEOPLE[2:], 7, 8],
     ],
 )
 def test_one_that_is_only_filled_like_them_is_named_and_not_adjusted_for(entries):
@@ -56,6 +58,7 @@ def test_a_file_that_is_listed_twice_does_not_hide_the_subjects(tmp_path):
     ("heading", "entries", "adjusted"),
     [
         ("Hospital number", [7 * i * i for i in range(16)], False),
+        ("NHS", [483920 + 911 * i * i for i in range(16)], False),
         ("MRN", range(101, 117), False),
         ("Number of drugs", [0, 1, 2, 3, 4, 5, 6, 2, 1, 1, 0, 7, 2, 2, 1, 0], True),
         ("site code", [1, 2, 3, 4] * 4, True),
@@ -76,6 +79,14 @@ def test_identifiers_are_told_from_covariates(heading, entries, adjusted):
         ({"subject": [*range(1, 9)] * 2, "group": ["pre"] * 8 + ["post"] * 8}, {}, True, set()),
         ({"group": ["pre", "post"] * 8}, {}, False, {"pairing"}),
         ({"subject": PEOPLE + [f"{i:03}" for i in PEOPLE]}, {}, True, {"subjects"}),
+        ({"subject": [f"{p}{i}" for p in ("P", "p-0") for i in PEOPLE]}, {}, True, {"subjects"}),
+        ({"subject": [f"P{i}_{g}" for g in "ab" for i in PEOPLE]}, {}, False, {"pairing"}),
+        ({"subject": [f"{g}{i}.txt" for g in "ab" for i in PEOPLE]}, {}, False, set()),
+        ({"subject": [f"2024-{i}" for i in range(16)]}, {}, False, set()),
+        ({"subject": [*range(1, 9)] * 2, "group": SHIFTS}, {}, True, {"pairing"}),
+        ({"position": ["supine", "standing"] * 8}, {}, False, {"pooled"}),
+        ({"bmi": [99.9, *range(18, 33)]}, {}, False, {"missing_code"}),
+        ({"stop [mins]": [5] * 16}, {}, False, {"stop"}),
         ({"patient": ["yes", "no"] * 8}, {}, True, {"subjects"}),
         ({"age": [999, *range(30, 45)]}, {}, False, {"missing_code"}),
         ({"stop": ["3:00:00"] * 16}, {}, False, {"stop"}),
@@ -132,3 +143,9 @@ def test_sheets_that_are_easy_to_misread(hard_inputs, name, p, expected):
     result, doubts = compared(hard_inputs / "sheets" / name)
     assert doubts == expected
     assert result["sdnn"].p_corrected.min() == pytest.approx(p, abs=6e-4)
+
+
+def test_a_slip_that_every_row_shares_is_told_once():
+    with pytest.raises(nlcorr.InputError, match="row 1: '1:40' is not a time") as caught:
+        compared({"stop": ["1:40"] * 16})
+    assert "row 2" not in str(caught.value)

@@ -306,12 +306,16 @@ def _refuse_other_pace(
 def _find_1024ths(table: Table, values: Floats, times: dict[int, Floats]) -> None:
     """Set the sampling rate if a clock shows that the values count 1/1024 s."""
     source = table.source
-    if not (source.unit or source.sampling_rate) and likely_unit(values) == "ms":
-        for i, t in times.items():  # Whole numbers with no name may count the beats.
-            is_clock = (table.is_dated(i) or (t % 1).any()) and not is_counter(t)
-            if is_clock and counts_1024ths(values, t):
-                source.sampling_rate = 1024
-                source.note(f"The intervals were read as 1/1024 s, which fits {table.label(i)}.")
+    if source.unit or source.sampling_rate or likely_unit(values) != "ms":
+        return
+    for i, t in times.items():  # Whole numbers that go up in ones may count the beats.
+        is_clock = (table.is_dated(i) or not marks.is_beat_number("", t)) and not is_counter(t)
+        if is_clock and counts_1024ths(values, t):
+            source.sampling_rate = 1024
+            source.note(f"The intervals were read as 1/1024 s, which fits {table.label(i)}.")
+    if not source.sampling_rate and "1/1024" in " ".join(source.top):
+        advice = "If that is its unit, set $sampling_rate to 1024."
+        doubt(f"The file was read in ms, but mentions 1/1024 s. {advice}", sampling_rate=[])
 
 
 def _from_ticks(table: Table, index: int, times: Floats, rr: Floats) -> Floats:

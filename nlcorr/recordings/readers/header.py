@@ -17,6 +17,7 @@ _HEAD = 400  # Rows that are looked at: enough for the data to outnumber any tit
 _PREAMBLE = 30  # How far below a lone number a header may still come.
 _SETTINGS = 3  # The most numbers above the data: a start time, a rate and a count.
 _FAR = 30  # Times a typical interval, or times the largest swing of another series.
+_DATED = 1e7  # A Unix time or a date such as 20240304. As a drop-out in ms it would last hours.
 _TALLEST = 4  # Rows of names above the last one.
 
 
@@ -138,7 +139,7 @@ def _count_settings(rows: list[list[str]], source: Source) -> int:
     middle = np.median(rest)
     reach = np.abs(rest - middle).max() or np.inf
     far = first - middle > (max(_FAR * middle, reach) if source.heartbeat else _FAR * reach)
-    is_time = far & (first > 1e9)
+    is_time = far & (first > _DATED)
     stands_out = (first > 0) & (first % 1 == 0) & (np.mean(rest % 1 == 0) < 0.5)
     # A long first interval may be a drop-out. Beside a start time, a rate can have any size.
     settings = is_time | (far & (stands_out | (not source.heartbeat)))

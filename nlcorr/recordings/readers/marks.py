@@ -13,7 +13,8 @@ from nlcorr.recordings.readers.source import doubt
 from nlcorr.recordings.readers.table import Table
 
 _SERIES = "station|site|country|ticker|series|sensor|channel|device"
-_FLAGS = r"((rri?|ibi|beat|quality|error|arte?i?fact) )?flags?"
+_FLAGS = r"((rri?|ibi|beat|is|quality|error|arte?i?fact) )?"
+_FLAGS += r"(flags?|(in)?valid|outliers?|ectopic|arte?i?facts)"
 _MOST_FLAGGED = 0.25  # A flag that is up more often than this may mark a state, and no fault.
 
 

@@ -8,10 +8,10 @@ from itertools import chain, islice
 from nlcorr.recordings.readers.cells import Row
 
 _UNITS = {
-    "s": "s sec secs second seconds",
-    "ms": "ms msec msecs millis millisecond milliseconds",
-    "us": "us μs usec microsecond microseconds",
-    "ns": "ns nsec nanos nanosecond nanoseconds",
+    "s": "s|sec|secs|second|seconds",
+    "ms": "ms|msec|msecs|millis|millisecond|milliseconds",
+    "us": "us|μs|usec|microsecond|microseconds",
+    "ns": "ns|nsec|nanos|nanosecond|nanoseconds",
 }
 # The first role whose pattern matches wins, so that "mean RR" is not taken for intervals.
 _ROLES = {
@@ -28,8 +28,9 @@ _ROLES = {
     r"|zeit|datum|jahr|temps|année|tiempo|fecha|año",
     "maybe intervals": r"intervals?|duration",
 }
-_WITH_UNIT = re.compile(rf"\s*(\d[\d.,]*)\s?({'|'.join(' '.join(_UNITS.values()).split())}|min)\s*")
-_SIGNALS = rf"\b({_ROLES['waveform']}|emg|eeg|eog|eda|gsr|resp|acc|pcg|bcg)\b"
+_WITH_UNIT = re.compile(rf"(?i)\s*(\d[\d.,]*)\s?({'|'.join(_UNITS.values())}|min)\s*")
+_SENSORS = r"emg|eeg|eog|eda|gsr|resp|respirat\w+|acc|pcg|bcg|electro\w+gram|\w*plethysmo\w+"
+_SIGNALS = rf"\b({_ROLES['waveform']}|{_SENSORS}|waveform)\b"
 _OF_BEATS = rf"\b({_ROLES['intervals']}|intervals?|beats?|peaks?|hrv|tachogram)\b"
 _RATE = re.compile(r"(?i)\b(\d+)(?:[.,]\d+)? ?hz\b|(?:\bhz|\bfs|rate|frequency)\W+(\d+)")
 
@@ -51,7 +52,7 @@ def unit_in(name: str) -> str | None:
     # A name read in the wrong code page is full of symbols, which must not set a stray s apart.
     plain = re.sub(r"[^\x00-\x7fµμ（）]", "é", name.replace("'s", ""))
     found = set(words(plain).split())
-    units = [unit for unit, spellings in _UNITS.items() if found & set(spellings.split())]
+    units = [unit for unit, spellings in _UNITS.items() if found & set(spellings.split("|"))]
     return units[0] if len(units) == 1 and "/" not in name else None
 
 
@@ -71,7 +72,7 @@ def without_units(rows: Iterable[Row]) -> Iterator[Row]:
 
 def counts_samples(name: str) -> bool:
     """Tell whether a name says that intervals or beat times are in ticks of a clock."""
-    pattern = r"\b(samples|ticks|1 1024|sample( number| no)?$|(peaks?|qrs) (ind\w+|idx))\b"
+    pattern = r"\b(samples|ticks|1 1024|1024$|sample( number| no)?$|(peaks?|qrs) (ind\w+|idx))\b"
     text = words(name)
     titled = role(name) not in ("intervals", "beats") and re.search(r"\d| .* ", text)
     return not titled and unit_in(name) is None and bool(re.search(pattern, text))

@@ -41,6 +41,7 @@ _FOREIGN = {
     rb"MATLAB ": f"a MATLAB file; {_AS_CSV}",
     rb"PAR1": f"a Parquet file; {_AS_CSV}",
     rb"\W{0,9}version https://git-lfs": "a Git LFS pointer, not the data; run `git lfs pull`",
+    rb"(?i)\s*<(!doctype )?html": f"a web page; download the file itself, or {_AS_CSV}",
     rb"\.(pkl|pickle)$": PICKLE,
     rb"\.[eb]df$": f"an EDF file, which holds waveforms; {WAVEFORM_ADVICE}",
     rb"\.hea$": f"a WFDB header; {_ANNOTATIONS}",

@@ -3,15 +3,17 @@
 import re
 import unicodedata
 from difflib import get_close_matches
+from pathlib import Path
 from typing import NamedTuple
 
 from nlcorr.errors import InputError
+from nlcorr.recordings.readers import read_table
 from nlcorr.teaching.assignments.tasks import KINDS, N_RECORDS, identity
 
 _WORDS = {
     "short memory": r"short[ -]?(memory|range|term)|\bar ?\(?1|^ar$|autoregress",
     "long memory": r"long[ -]?(memory|range|term)|1 ?/ ?f|pink|power[ -]?law|\bfgn\b",
-    "drift": r"drift|non-?stationar",
+    "drift": r"(variance |slow )?(drift|non-?stationar)(\w* variance)?",
     "distortion": r"distort|skew|(linear|gaussian) (heart )?rate",
     "clock": r"clock|tick|quanti[sz]",
     "ectopy": r"ectop|early beat|premature",
@@ -21,7 +23,7 @@ _WORDS = {
 _ANY = "|".join(_WORDS.values())
 _NOT = r"(\b(not|no|without|rather than|neither|nor)|n['’]t)\b"
 _NEGATED_WORD = rf"\b(un-?|non[- ]?|a-?)({_ANY})\w*|({_ANY})\w*?(less|[- ]free)\b"
-_FILLERS = r"\b(an?|the|and|noise|process|model|beats?|coarse|slow|steady|variance|spectrum)\b"
+_FILLERS = r"\b(an?|the|and|noise|process|model|beats?|coarse|steady|spectrum)\b"
 _COLUMNS = {
     "record": ("record", "file", "recording"),
     "kind": ("kind", "type", "answer"),
@@ -40,7 +42,12 @@ class Sheet(NamedTuple):
     doubts: list[str]
 
 
-def read_sheet(header: list[str], rows: list[list[str]]) -> Sheet:
+def read_sheet(path: Path) -> Sheet:
+    """Read the answers in a file, or on the first worksheet of a workbook."""
+    return sheet_from(*read_table(path))
+
+
+def sheet_from(header: list[str], rows: list[list[str]]) -> Sheet:
     """Find each record's row, whatever the order of rows and columns."""
     names = [re.findall(r"\w+", identity(name)) for name in header]
     columns: dict[str, int] = {}

@@ -9,7 +9,7 @@ from nlcorr.errors import InputError
 from nlcorr.recordings.readers import read_tables
 from nlcorr.recordings.readers.archives import open_archive, unpack
 from nlcorr.recordings.readers.source import File, load, name_of
-from nlcorr.teaching.assignments.answers import Sheet, read_sheet
+from nlcorr.teaching.assignments.answers import Sheet, sheet_from
 
 Found = Iterator[tuple[str, Sheet | str]]
 
@@ -42,7 +42,10 @@ def _opened(name: str, file: File, *, unzip: bool) -> Found:
     try:
         yield from _members(name, file) if unzip else _worksheets(name, file)
     except (InputError, OSError) as error:
-        yield name, str(error).removeprefix(f"{name_of(file)}: ")
+        if name.lower().endswith(".zip") and not unzip:
+            yield name, "it is a zip archive inside another; unpack the outer one and mark again."
+        else:
+            yield name, str(error).removeprefix(f"{name_of(file)}: ")
 
 
 def _members(name: str, file: File) -> Found:
@@ -59,7 +62,7 @@ def _worksheets(name: str, file: File) -> Found:
     for title, table in tables.items():
         label = f"{name} [{title}]" if len(tables) > 1 else name
         try:
-            sheets[label] = read_sheet(*table)
+            sheets[label] = sheet_from(*table)
         except InputError as error:
             refusals[label] = str(error)
     codes = {code for sheet in sheets.values() for code in sheet.codes}

@@ -20,9 +20,12 @@ _NAMES = (
     ("roster identifier",),
     ("name",),
     ("student name",),
+    ("firstname", "lastname"),
 )
-_NOBODY = r"(grand |class |overall )?(totals?|average)\W*\d*|points possible|`+"
-_NOBODY += r"|student, test|.*_previewuser"  # The test accounts of Canvas and Blackboard.
+_NOBODY = r"(grand |class |overall )?(totals?|average|mean)( students)?\W*\d*|points possible|`+"
+_NOBODY += (
+    r"|student, test|test student|.*_previewuser"  # The test accounts of Canvas and Blackboard.
+)
 
 
 def folder_name(student: str) -> str:
@@ -48,7 +51,7 @@ def read_roster(path: str | os.PathLike[str], column: str | None = None) -> list
             return _students(rows, [columns.index(part) for part in wanted])
     raise InputError(
         f"The roster has the columns {header}; name the one that holds the students with "
-        "column (--column)."
+        "column (--column). Put quotation marks around any name that has a comma."
     )
 
 

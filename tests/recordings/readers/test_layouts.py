@@ -34,6 +34,8 @@ LAYOUTS = {
     "newest first": lambda ms, t: table("", t[::-1], ms[::-1]),
     "short column": lambda ms, t: table("rr,other", [*ms, *[""] * 50], [5, 6] * 175),
     "Shift JIS": lambda ms, t: "\n".join(table("心拍間隔", ms)).encode("shift_jis"),
+    "date as a number": lambda ms, t: [20240304, *ms],
+    "capital unit": lambda ms, t: [f"R;{x} Msec" for x in ms],
     "title": lambda ms, t: table("300 samples", ms),
 }
 
@@ -124,3 +126,33 @@ def test_a_list_cut_inside_its_last_number(ms, save):
 def test_a_series_with_the_newest_date_first(form, ms, save):
     dates = pd.date_range("1900-05-01", periods=300, freq="12MS").strftime(form)
     assert_array_equal(read_series(save(table("Datum,Kurs", dates[::-1], ms[::-1]))), ms)
+
+
+@pytest.mark.parametrize("name", ["valid", "rr_valid", "is_outlier", "Ectopic", "Artefacts"])
+def test_flags_under_other_names_mark_their_beats(name, ms, save):
+    bad = np.isin(np.arange(300), [20, 100])
+    record = read_rr(save(table(f"rr,{name}", ms, ~bad if "valid" in name else bad)))
+    assert_array_equal(record["normal"], ~bad)
+
+
+@pytest.mark.parametrize(
+    ("top", "cause"),
+    [
+        ("# Signal: respiration\n# Sampling frequency: 25 Hz", "waveform"),
+        ("// electrocardiogram, sampled at 130 Hz", "waveform"),
+        ("# Photoplethysmogram\n# sampling_rate: 25", "waveform"),
+        ("rr_1024", "clock ticks"),
+        ("<!DOCTYPE html>\n<html>", "web page"),
+    ],
+)
+def test_the_top_of_a_file_may_say_that_it_holds_no_milliseconds(top, cause, ms, save):
+    with pytest.raises(InputError, match=cause):
+        read_rr(save([top, *ms]))
+
+
+def test_1024ths_are_found_by_any_clock_or_else_doubted(ms, save):
+    ticks = np.round(ms * 1.024).astype(int)
+    record = read_rr(save(table("ts,rr", 1_700_000_000_000 + ms.cumsum(), ticks)))
+    assert_allclose(record["rr"], ms / 1000, atol=5e-4)
+    with pytest.warns(ReliabilityWarning, match="sampling_rate to 1024"):
+        read_rr(save(["# unit: 1/1024 s", "rr", *ticks]))

@@ -13,7 +13,7 @@ import pytest
 from nlcorr import InputError
 from nlcorr.cli.main import main
 from nlcorr.teaching.assignments import make_assignments, mark_assignments
-from nlcorr.teaching.assignments.answers import estimate_of, is_certain, kind_of
+from nlcorr.teaching.assignments.answers import estimate_of, is_certain, kind_of, read_sheet
 from nlcorr.teaching.assignments.roster import folder_name, read_roster
 from nlcorr.teaching.assignments.tasks import KINDS, sheet_code, tasks_for
 
@@ -305,3 +305,28 @@ def test_the_command_writes_marks_that_no_spreadsheet_will_run(tmp_path):
         (row,) = csv.DictReader(file)
     assert (row["student"], float(row["mark"])) == ("'=1+1", 0)
     assert all(task.kind in row["feedback"] for task in tasks_for(SECRET, "=1+1"))
+
+
+def test_words_that_could_describe_a_drift_go_to_the_lecturer():
+    assert not any(map(is_certain, ["periodic variance", "slow oscillation"]))
+    assert all(map(is_certain, ["slow drift", "drifting variance", "variance drift"]))
+
+
+def test_a_roster_with_split_names_a_test_account_and_a_count(tmp_path):
+    rows = "LastName,FirstName\nPoints Possible,\nDoe,Jane\nStudent,Test\nTotal students: 1,\n"
+    (tmp_path / "roster.csv").write_text(rows)
+    assert read_roster(tmp_path / "roster.csv") == ["Jane Doe"]
+
+
+def test_a_zip_in_a_zip_tells_the_lecturer_what_to_do(tmp_path):
+    hand_in(tmp_path / "answers.csv", right_rows("s1"))
+    assert len(read_sheet(tmp_path / "answers.csv").answers) == 6
+    with zipfile.ZipFile(tmp_path / "work.zip", "w") as inner:
+        inner.write(tmp_path / "answers.csv", "answers.csv")
+        inner.writestr("evidence.pdf", "%PDF")
+    (tmp_path / "in").mkdir()
+    with zipfile.ZipFile(tmp_path / "in/all.zip", "w") as outer:
+        outer.write(tmp_path / "work.zip", "s1/work.zip")
+    assert "unpack the outer one" in mark(tmp_path, "s1").loc["s1", "check"]
+    shutil.unpack_archive(tmp_path / "in/all.zip", tmp_path / "in")
+    assert mark(tmp_path, "s1").loc["s1", "mark"] == 12
