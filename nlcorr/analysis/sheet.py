@@ -86,11 +86,9 @@ def read_sheet(
         start, stop = (_time(row, header, place.get(key)) for key in ("start", "stop"))
         owner = subjects[at] if any(subjects) else name
         cells = {heading: _text(row[i]) for heading, i in others.items()}
-        sheet = next((cells[heading] for heading in cells if words(heading) in _WORKSHEET), "")
-        if sheet and name.lower().endswith((".xlsx", ".xlsm")):
+        is_workbook = name.lower().endswith((".xlsx", ".xlsm"))
+        if sheet := next((cells[h] for h in cells if is_workbook and words(h) in _WORKSHEET), ""):
             name += f" [{sheet}]"
-        else:
-            sheet = ""
         found.append(Row(name, data, groups[at], owner, start, stop, cells, sheet))
     if not found:
         raise InputError("The sheet has no rows under its headings; list one recording a row.")

@@ -13,6 +13,7 @@ from nlcorr.errors import InputError
 from nlcorr.recordings.readers.cells import quote
 from nlcorr.recordings.readers.source import Source, check_bytes, check_limit, damage_refused
 
+ENTITIES = "defines XML entities, which can expand without limit and are never read"
 SHEET_ROWS = 2**20  # As many as Excel allows.
 _SHEET_CELLS = 8_000_000
 _SHEET_TAGS = 4 * _SHEET_CELLS
@@ -82,10 +83,7 @@ def _check_part(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
     with archive.open(member) as part:
         while chunk := part.read(2**16):
             if b"<!ENTITY" in chunk:
-                raise InputError(
-                    "this workbook defines XML entities, which can expand without limit and "
-                    "are never read."
-                )
+                raise InputError(f"this workbook {ENTITIES}.")
             started, found = chunk.count(b"<row") + chunk.count(b":row "), chunk.count(b"<")
             rows, tags, in_row = rows + started, tags + found, 0 if started else in_row + found
             cells += sum(map(chunk.count, (b"<c ", b"<c>", b"<c/")))

@@ -8,6 +8,7 @@ import xarray as xr
 
 from nlcorr.errors import InputError
 from nlcorr.methods.common.checks import Floats
+from nlcorr.recordings.readers.archives import ENTITIES
 from nlcorr.recordings.readers.cells import clock_seconds, quote, to_numbers
 from nlcorr.recordings.readers.intervals import PER_SECOND, RATE_ADVICE, check_values, make_record
 from nlcorr.recordings.readers.missing import without_codes
@@ -131,10 +132,7 @@ def read_xml(text: str, source: Source) -> xr.Dataset:
             parser.feed("</file>")
             parser.close()
     except DefusedXmlException:
-        raise InputError(
-            "this XML defines entities, which can expand without limit and are never read; "
-            "export it again from the device."
-        ) from None
+        raise InputError(f"this file {ENTITIES}; export it again from the device.") from None
     except ElementTree.ParseError as error:
         raise InputError(f"this XML is truncated or malformed ({error}).") from None
     cells = "".join(found.text).split(None, MAX_ROWS)
