@@ -133,7 +133,7 @@ def test_each_row_may_name_its_worksheet(tmp_path, book_is_a_person):
         ("subject-1-and-01.csv", 0.001, {"subjects"}),
         ("both-groups-numbered-from-1.csv", 0.011, {"pairing"}),
         ("group-by-condition.csv", 0.005, {"pooled"}),
-        ("age-999.csv", 0.294, {"missing_code"}),
+        ("age-999.csv", 0.294, {"missing_code", "pairing"}),
         ("stop-3-00-typed-in-excel.xlsx", 0.001, {"stop"}),
         ("one-worksheet-per-state.csv", 0.016, set()),
         ("three-conditions.csv", 1, set()),
