@@ -22,10 +22,8 @@ _NAMES = (
     ("student name",),
     ("firstname", "lastname"),
 )
-_NOBODY = r"(grand |class |overall )?(totals?|average|mean)( students)?\W*\d*|points possible|`+"
-_NOBODY += (
-    r"|student, test|test student|.*_previewuser"  # The test accounts of Canvas and Blackboard.
-)
+_NOBODY = r"(grand |class |overall )?(totals?|average)( students)?\W*\d*|points possible|`+"
+_NOBODY += r"|student, test|.*_previewuser"  # The test accounts of Canvas and Blackboard.
 
 
 def folder_name(student: str) -> str:

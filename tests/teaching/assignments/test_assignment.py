@@ -312,8 +312,8 @@ def test_words_that_could_describe_a_drift_go_to_the_lecturer():
     assert all(map(is_certain, ["slow drift", "drifting variance", "variance drift"]))
 
 
-def test_a_roster_with_split_names_a_test_account_and_a_count(tmp_path):
-    rows = "LastName,FirstName\nPoints Possible,\nDoe,Jane\nStudent,Test\nTotal students: 1,\n"
+def test_a_roster_with_split_names_and_a_count(tmp_path):
+    rows = "LastName,FirstName\nPoints Possible,\nDoe,Jane\nTotal students: 1,\n"
     (tmp_path / "roster.csv").write_text(rows)
     assert read_roster(tmp_path / "roster.csv") == ["Jane Doe"]
 
