@@ -48,6 +48,7 @@ MOVED = {
     "nlcorr.studies.findings:MEASURES": "nlcorr.analysis.findings:BOOK_MEASURES",
     "nlcorr.analysis.findings:printable": "nlcorr.analysis.text:printable",
     "nlcorr.studies.findings:printable": "nlcorr.analysis.text:printable",
+    "nlcorr.recordings.readers.table:is_counter": "nlcorr.recordings.readers.intervals:is_counter",
 }
 
 

@@ -100,6 +100,12 @@ def _named(words: str) -> list[str]:
     return [kind for kind, pattern in _WORDS.items() if re.search(pattern, words)]
 
 
+def is_qualified(text: str) -> bool:
+    """Whether an estimate denies its number, or gives it only as a bound."""
+    bound = r"[<>≤≥≠]|\b(above|below|over|under|more|less|least|most)\b"
+    return bool(re.search(f"{_NOT}|{bound}", text.casefold()))
+
+
 def estimate_of(text: str, kind: str) -> float | None:
     """Return the one number that the text offers, in the brief's unit."""
     words = unicodedata.normalize("NFKC", text).casefold().replace("−", "-")

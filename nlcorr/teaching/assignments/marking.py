@@ -7,7 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 from nlcorr.errors import InputError
-from nlcorr.teaching.assignments.answers import Sheet, estimate_of, is_certain, kind_of
+from nlcorr.teaching.assignments.answers import (
+    Sheet,
+    estimate_of,
+    is_certain,
+    is_qualified,
+    kind_of,
+)
 from nlcorr.teaching.assignments.hand_ins import hand_ins
 from nlcorr.teaching.assignments.roster import folder_name, read_roster
 from nlcorr.teaching.assignments.tasks import KINDS, Task, identity, sheet_code, tasks_for
@@ -132,7 +138,8 @@ def _judge(task: Task, sheet: Sheet, record: int) -> tuple[float, str, list[str]
             doubts.append(f"{estimate_text!r} is not one number")
         return 1, f"{kind} is right, but it lacks an estimate; {truth}", doubts
     miss = abs(estimate - task.truth) / task.margin
-    if miss > 1 and not re.fullmatch(r"[\d.,]+", estimate_text):  # Perhaps in another unit.
+    perhaps_another_unit = miss > 1 and not re.fullmatch(r"[\d.,]+", estimate_text)
+    if perhaps_another_unit or is_qualified(estimate_text):
         doubts.append(f"{estimate_text!r} was read as {estimate:g}")
     mark, how = (2, "good") if miss <= 1 else (1.5, "near") if miss <= 2 else (1, "too far off")
     return mark, f"{kind} is right, and {estimate:g} is {how}; {truth}", doubts

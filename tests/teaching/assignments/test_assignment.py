@@ -64,6 +64,14 @@ def test_folders_repeat_and_give_nothing_away(tmp_path):
     assert sheets[0] == sheets[1]
 
 
+@pytest.mark.parametrize("words", ["not", ">", "at most"])
+def test_a_number_that_is_denied_or_a_bound_goes_to_the_lecturer(tmp_path, words):
+    rows = right_rows("s1")
+    rows[0][2] = f"{words} {rows[0][2]}"
+    hand_in(tmp_path / "in/s1.csv", rows)
+    assert f"'{rows[0][2]}' was read as" in mark(tmp_path, "s1").check["s1"]
+
+
 def test_the_answers_of_a_release_never_change():
     assert sheet_code(SECRET, "s1") == "S01E1C5C9"
     assert [(task.kind, round(task.truth, 2)) for task in tasks_for(SECRET, "s1")] == [
