@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-import handouts
 import numpy as np
 import pytest
 import tidy
@@ -58,7 +57,7 @@ def test_the_steps_take_two_hours(lab):
 
 @each_lab
 def test_the_handout_runs_unsolved(lab, run):
-    _, said = run(handouts.without_solutions(cells_of(lab), leave_room=False))
+    _, said = run([cell for cell in cells_of(lab) if "solution" not in tidy.tags(cell)])
     assert re.findall(r"(\w+): Not written yet", said) == steps_of(lab)
     assert "This cell will run once" in said and "book's solution" not in said
     assert lab == "lab-1-index" or "Simulated" in said
