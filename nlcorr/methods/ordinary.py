@@ -250,8 +250,28 @@ def _close_pairs(points: Floats, radius: float) -> list[int]:
     return counts
 
 
+def _welch(even: Floats, size: int) -> tuple[Floats, Floats]:
+    """Welch's spectrum with linear detrending. It equals SciPy's:
+
+    >>> from scipy import signal
+    >>> x = np.random.default_rng(0).normal(size=1500).cumsum()
+    >>> _, plain = signal.welch(x, _RATE, nperseg=500, nfft=2048, detrend="linear")
+    >>> np.allclose(_welch(x, 500)[1][1:-1], plain[1:-1], atol=0)
+    True
+
+    That is not called, because importing it makes ``nlcorr analyze`` a fifth slower on an hour.
+    """
+    step = np.arange(size) - (size - 1) / 2
+    windows = even[np.arange(0, even.size - size + 1, size // 2)[:, None] + np.arange(size)]
+    flat = windows - windows.mean(axis=1, keepdims=True)
+    flat -= np.outer(flat @ step / (step @ step), step)
+    taper = np.hanning(size + 1)[:-1]
+    power = np.mean(np.abs(np.fft.rfft(flat * taper, 2048)) ** 2, axis=0)
+    return np.linspace(0, _RATE / 2, power.size), 2 * power / (_RATE * taper @ taper)
+
+
 def _lf_hf(rr: Floats, time: Floats | None) -> float:
-    from scipy import interpolate, signal  # Not at the top: they take most of a second to load.
+    from scipy import interpolate
 
     kept = np.flatnonzero(~np.isnan(rr))
     ends = np.cumsum(np.interp(np.arange(rr.size), kept, rr[kept]))[kept]
@@ -267,7 +287,7 @@ def _lf_hf(rr: Floats, time: Floats | None) -> float:
         even = interpolate.CubicSpline(t, values)(np.arange(t[0], t[-1], 1 / _RATE))
         # Windows overlap by half, and are sized to reach the end of the piece.
         size = 2 * (even.size // max(2, math.ceil(even.size / (128 * _RATE))))
-        f, density = signal.welch(even, _RATE, nperseg=size, nfft=2048, detrend="linear")
+        f, density = _welch(even, size)
         bands = ((f >= 0.04) & (f < 0.15), (f >= 0.15) & (f < 0.4))
         power += [duration * density[band].sum() for band in bands]
         usable += duration
