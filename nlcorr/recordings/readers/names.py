@@ -63,7 +63,13 @@ def without_units(rows: Iterable[Row]) -> Iterator[Row]:
     found = ((i, _WITH_UNIT.fullmatch(c)) for _, cells in head for i, c in enumerate(cells[:50]))
     counts = Counter((i, match[2]) for i, match in found if match)
     units = {i: unit for (i, unit), count in counts.items() if count > len(head) / 2}
-    for line, cells in chain(head, rows):
+    if not units:  # The usual case, which should cost nothing for each row.
+        return chain(head, rows)
+    return _stripped(chain(head, rows), units)
+
+
+def _stripped(rows: Iterable[Row], units: dict[int, str]) -> Iterator[Row]:
+    for line, cells in rows:
         for i, unit in units.items():
             if (match := _WITH_UNIT.fullmatch("".join(cells[i : i + 1]))) and match[2] == unit:
                 cells[i] = match[1]
