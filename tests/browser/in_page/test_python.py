@@ -260,6 +260,7 @@ def test_a_failure_to_load_is_explained_and_the_figures_stay(newcomer, file, con
     )
 
 
+@pytest.mark.sweep  # It starts Python a second time.
 def test_a_figure_stays_veiled_when_python_draws_it_again(reader):
     page = reader.open("13-your-data")
     plot = page.locator(".tag_plot").first
