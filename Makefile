@@ -43,8 +43,8 @@ tidy: .venv/.book ## Put the notebooks into the form in which they are committed
 	$(BIN)/python chapters/_ext/tidy.py
 
 # Two targets at a time, so that no core waits while Sphinx or mypy works alone.
-test: .venv/.test ## The next four and the book, whose build also runs the appendix
-	@$(MAKE) $(SUBMAKE) -k -j2 book lint unit notebooks NOTEBOOKS="$(LESSONS)"; \
+test: .venv/.test ## Lint, unit and browser tests, and the book, whose build runs every notebook
+	@$(MAKE) $(SUBMAKE) -k -j2 book lint unit; \
 	  status=$$?; $(MAKE) --no-print-directory browser && exit $$status
 
 lint: .venv/.test
@@ -62,7 +62,8 @@ browser: .venv/.test
 	$(PYTEST) --dist loadgroup -m "not sweep" tests/browser
 
 sweeps: .venv/.test _build/html/index.html ## The exhaustive tests that `make test` leaves out
-	$(PYTEST) --dist loadgroup -m sweep
+	@$(MAKE) --no-print-directory notebooks NOTEBOOKS="$(LESSONS)"; \
+	  status=$$?; $(PYTEST) --dist loadgroup -m sweep && exit $$status
 
 no-cohorts: .venv/.test handouts ## What a reader runs who has downloaded nothing
 	NLCORR_DATA=$(CURDIR)/_build/no-cohorts $(NBVAL) _build/handouts/*.ipynb \

@@ -57,6 +57,7 @@ def test_an_old_answer_never_overwrites_a_newer_one(lecture):
     assert "13.1" in restored["newer"] and restored[answer("11.5")] == "stray"
 
 
+@pytest.mark.sweep
 def test_all_that_the_release_saved_opens_whole_in_the_book(visit, site):
     exercises = json.loads(book_editions.EXERCISES.read_bytes())
     page = visit("chapters/appendix/bibliography", saved=SAVED)

@@ -65,6 +65,7 @@ def test_page_is_typeset_described_and_light(visit, name):
     assert page.evaluate(PAGE_WEIGHT) < 8e6
 
 
+@pytest.mark.sweep
 def test_page_fits_a_phone_and_its_menu_opens(visit, name):
     page = visit(name, screen="phone")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
@@ -77,6 +78,7 @@ def test_page_fits_a_phone_and_its_menu_opens(visit, name):
     expect(link).to_be_in_viewport()
 
 
+@pytest.mark.sweep
 def test_every_stop_of_every_slider_changes_its_figure(visit, chapter):
     page = visit(chapter)
     page.evaluate("document.querySelectorAll('button.unveil').forEach((skip) => skip.click())")

@@ -23,12 +23,14 @@ def rejections(kind, n, runs, strength=None):
 
 
 @pytest.mark.parametrize("kind", [*LINEAR, "pink+rate+drift+ectopy"])
+@pytest.mark.sweep
 def test_false_alarms_are_consistent_with_five_per_cent(kind):
     alarms = rejections(kind, 2400, 24)
     assert stats.binomtest(alarms, 24, 0.05, alternative="greater").pvalue > 0.005
 
 
 @pytest.mark.parametrize(("kind", "strength"), [("garch", None), ("composition", 0.85)])
+@pytest.mark.sweep
 def test_power_is_consistent_with_ninety_five_per_cent(kind, strength):
     found = rejections(kind, 3000, 30, strength)
     assert stats.binomtest(found, 30, 0.95, alternative="less").pvalue > 0.01
