@@ -21,7 +21,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
 from sphinx.util import logging
-from tidy import ANSWER_SETUP
+from tidy import ANSWER_SETUP, TITLE
 
 import nlcorr
 from nlcorr.recordings.samples import data_dir
@@ -124,8 +124,9 @@ def add_scripts(
         return
     if cells:
         text = json.dumps(cells).replace("<", "\\u003c")
+        setup = escape(TITLE.sub("", ANSWER_SETUP))
         context["body"] += (
-            f'<script type="application/json" data-answer-setup="{escape(ANSWER_SETUP)}" '
+            f'<script type="application/json" data-answer-setup="{setup}" '
             f'id="python-cells">{text}</script>'
         )
     app.add_css_file("python/python.css")
