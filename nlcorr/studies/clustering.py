@@ -20,12 +20,11 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
 from nlcorr.methods.common.checks import Floats
 from nlcorr.methods.nonlinearity import clustering
-from nlcorr.methods.nonlinearity.clustering import FEWEST_KICKS, LAGS, ORDER, WEIGHTS, WINDOW
+from nlcorr.methods.nonlinearity.clustering import FEWEST_KICKS, LAGS, WEIGHTS, WINDOW
 from nlcorr.methods.surrogates.autoregression import ar_surrogates
 from nlcorr.methods.surrogates.constrained import iaaft
 from nlcorr.recordings.cleaning import clean
@@ -126,9 +125,8 @@ def _usable(rr: Floats, length: int) -> Floats:
     windows = clustering.cut_windows(rr, length)
     if not len(windows):
         return windows
-    forecasts = np.isfinite(sliding_window_view(windows, ORDER + 1, axis=1)).all(axis=2).sum(axis=1)
     fine = [not clustering.is_coarse(row) for row in clustering.change_sizes(windows)]
-    return windows[(forecasts >= FEWEST_KICKS) & fine]
+    return windows[clustering.has_forecasts(windows) & fine]
 
 
 def _score(windows: Floats) -> Floats:

@@ -17,7 +17,15 @@ from nlcorr.studies import save_results
 
 MISSING, DROP_OUT, DROP_OUT_SPACING = 0.02, 30, 1000
 FAULTS = ("couplets", "missed beats")
-OTHERS = robust.CASES["other"] | robust.CASES["unseen"]
+
+
+def strong_rhythm(n, rng):
+    """A sine of any period, 10 to 100 times as large as the noise."""
+    wave = np.sin(2 * np.pi * robust.cycle(n, rng, 3, 12))
+    return robust.noise(n, rng) + 10 ** rng.uniform(1, 2) * wave
+
+
+OTHERS = robust.CASES["other"] | robust.CASES["unseen"] | {"strong rhythm": strong_rhythm}
 CASES = {
     "family": robust.CASES["family"],
     "nonlinear": robust.CASES["nonlinear"] | {"garch at 0.15": simulated("garch", 0.15)},
@@ -60,7 +68,7 @@ def rates(role, name, records):
 
 
 def measure_length(role, name, n):
-    rng = np.random.default_rng([zlib.crc32(name.encode()), n, 2])
+    rng = np.random.default_rng([zlib.crc32(name.encode()), n, 3])
     records = np.array([CASES[role][name](n, rng) for _ in range(RUNS)])
     versions = {False: records}
     if role != "other":  # Two of those have gaps of their own.

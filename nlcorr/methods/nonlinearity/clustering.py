@@ -20,14 +20,16 @@ from nlcorr.methods.common.ties import merge_ties
 from nlcorr.methods.signals.transforms import increments_of, normal_scores
 
 MIN_LENGTH = 800
-WINDOW = 300  # A few minutes of heartbeats, over which a slow drift is nearly a parabola.
+WINDOW = 400  # About five minutes of heartbeats, over which a slow drift is nearly a parabola.
 FEWEST_WINDOWS = 4  # The interval comes from how the windows differ.
 ORDER = 8  # Values behind each forecast: enough to follow a kick that rings on.
-FEWEST_KICKS = 50  # In a window, on which 11 and then 7 coefficients are fitted.
+FEWEST_KICKS = 50  # In a window, on which 13 and then 7 coefficients are fitted.
 ODD = 5  # Times the median size: 3.4 standard deviations, or one Gaussian kick in 1,300.
-FITS = 3  # Gross faults hide milder ones from the first fit.
+FITS = 4  # Gross faults hide milder ones from the first fit.
+ALLOWANCE = 0.001  # About the most strength that the fits leave in simulated dull records.
 LONG_GAP = 10  # Missing values after which the level may be another, so a new window starts.
 COARSE = 0.8  # The share of changes within one tick at which a window shows only its clock.
+ROUNDING = 1 / 3  # Ticks. A clock alone makes a median kick of 0.28, whatever the rhythm.
 EXACT = 1e-9  # Kicks this small, beside the values, are rounding errors.
 BLOCK = 200  # Windows fitted at once, which bounds the memory.
 LAGS = np.arange(1, 31)
@@ -38,7 +40,7 @@ REASONS = {
     "short": f"too short: the test needs {MIN_LENGTH} values",
     "clock": "the changes are about one clock tick in size",
     "gaps": "too many gaps: too few unbroken stretches are left",
-    "kicks": "too few ordinary kicks: the series has no noise, or is full of outliers",
+    "kicks": "too few ordinary kicks: the series has no noise but rounding, or is full of outliers",
 }
 
 
@@ -54,28 +56,30 @@ def clustering_test(
 
     A *kick* is what a linear forecast misses. In each window, least squares fits
 
-    .. math:: y_t = a + \sum_{j=1}^{8} \phi_j\, y_{t-j} + b \cos\omega t + c \sin\omega t + e_t,
+    .. math:: y_t = a + \sum_{j=1}^{8} \phi_j\, y_{t-j}
+        + (b + b't) \cos\omega t + (c + c't) \sin\omega t + e_t,
 
-    where :math:`\omega` is the strongest frequency of the changes. A kick over five times the
-    median size, such as an early beat, is set aside with the eight forecasts that it spoils.
-    The sizes :math:`|e_t|` are replaced by the squared normal scores of their ranks, so that their
-    histogram does not matter. From these is removed what time (a drift) and the level of the
-    forecast (a static distortion) explain. With :math:`C(\ell)` the autocorrelation of what is
-    left, pooled over the windows, the strength is
+    where :math:`\omega` is the strongest frequency of the changes, and :math:`b'` and :math:`c'`
+    make up for a small error in it. A kick over five times the median size, such as an early beat,
+    is set aside with the eight forecasts that it spoils. Each size :math:`|e_t|` is replaced by
+    that of a Gaussian kick of the same rank, so that their histogram does not matter. From these is
+    removed what time (a drift) and the level of the forecast (a static distortion) explain. With
+    :math:`C(\ell)` the autocorrelation of what is left, pooled over the windows, the strength is
 
     .. math:: \rho = \sum_{\ell=3}^{10} w_\ell\, C(\ell), \qquad w_\ell \propto n_\ell / \ell,
         \quad \sum w_\ell = 1,
 
     where :math:`n_\ell` counts the pairs. Independent kicks give each :math:`C(\ell)` a mean of 0
-    and a variance of :math:`1/n_\ell`, from which :math:`p` follows with no surrogates. The
-    interval comes from the scatter of the windows instead, so that it holds for clustered kicks
-    too. In a close case the two can disagree.
+    and a variance of :math:`1/n_\ell`, from which :math:`p` follows with no surrogates. The fits
+    can leave a strength of about 0.001 in a dull record, which enough values would make
+    significant, so :math:`p` asks whether :math:`\rho` exceeds 0.001. The interval comes from the
+    scatter of the windows instead, so that it holds for clustered kicks too. In a close case the
+    two can disagree.
 
     Any swing in the size of the kicks within a window is clustering, whatever drives it: isolated
     events such as sighs count, and so does breathing whose rate wanders. Slower swings are
-    written off as drift. Mild early beats, a strong distortion, or a rhythm on top of a coarse
-    clock can add about 0.003, which 10,000 values make significant: report the strength with
-    :math:`p`, and distrust one below 0.005. A steady rhythm that is far from a sine, such as a
+    written off as drift. Report the strength with :math:`p`, and distrust one below 0.005: a strong
+    distortion can outdo the allowance. A steady rhythm that is far from a sine, such as a
     sawtooth, can push the strength below zero and so hide clustering.
 
     Parameters
@@ -101,9 +105,10 @@ def clustering_test(
         than chance. ``n`` counts the kicks scored, in ``n_windows`` windows. Early beats raise the
         curve at lags 1 and 2, and the fits alone add about 0.01 there.
 
-        A window is left out if it has fewer than 50 kicks, or if four in five of its changes are at
-        most one tick of the clock. When those left hold under 800 values, or under half of them
-        all, the measures are NaN and ``reason``, otherwise empty, says why.
+        A window is left out if it has fewer than 50 kicks, or if it shows only the clock: four in
+        five of its changes are at most one tick, or half of its kicks are under a third of one.
+        When those left hold under 800 values, or under half of them all, the measures are NaN and
+        ``reason``, otherwise empty, says why.
 
     Examples
     --------
@@ -140,13 +145,14 @@ def _test(values: Floats, window: int, increments: bool) -> tuple[Any, ...]:
     held = np.sum(~np.isnan(windows), axis=1)
     coarse = np.array([is_coarse(row) for row in change_sizes(windows)], dtype=bool)
     sums, pairs, kicks = score_windows(windows[~coarse], increments)
-    used, lost_to_clock = held[~coarse][kicks > 0].sum(), held[coarse].sum()
-    if used >= max(MIN_LENGTH, total / 2):
+    used, needed = held[~coarse][kicks > 0].sum(), max(MIN_LENGTH, total / 2)
+    if used >= needed:
         sums, pairs = sums[kicks > 0], pairs[kicks > 0]
         return *pool(sums, pairs), kicks.sum(), len(sums), 0, sums.sum(0) / pairs.sum(0)
-    if 2 * lost_to_clock > total - used:
+    if 2 * held[coarse].sum() > total - used:
         return cannot_tell("clock")
-    return cannot_tell("gaps" if total < values.size else "kicks")
+    broken = total < values.size and held[has_forecasts(windows)].sum() < needed
+    return cannot_tell("gaps" if broken else "kicks")
 
 
 def cut_windows(values: Floats, length: int = WINDOW, increments: bool = True) -> Floats:
@@ -165,6 +171,14 @@ def cut_windows(values: Floats, length: int = WINDOW, increments: bool = True) -
     return windows
 
 
+def has_forecasts(windows: Floats) -> NDArray[np.bool_]:
+    """Whether each window's gaps leave it enough values whose recent past is whole."""
+    if not len(windows):
+        return np.zeros(0, dtype=bool)
+    whole = np.isfinite(sliding_window_view(windows, ORDER + 1, axis=1)).all(axis=2)
+    return whole.sum(axis=1) >= FEWEST_KICKS
+
+
 def score_windows(windows: Floats, increments: bool = True) -> tuple[Floats, Floats, Floats]:
     """Each window's :func:`lag_products`, and its number of kicks. An unusable one has zeros."""
     sums, pairs = np.zeros((2, len(windows), LAGS.size))
@@ -181,13 +195,17 @@ def forecast_kicks(windows: Floats, increments: bool = True) -> tuple[Floats, Fl
     """The kicks of each window, NaN where they are set aside, and the forecasts that they miss."""
     windows = windows - np.nanmean(windows, axis=1, keepdims=True)
     changes = np.diff(windows) if increments else windows
-    padded = 2 ** int(np.log2(8 * windows.shape[1]))  # Zeros make the grid of frequencies finer.
+    padded = 2 ** int(np.log2(16 * windows.shape[1]))  # Zeros make the frequencies' grid finer.
     peak = 1 + np.abs(fft.rfft(np.nan_to_num(changes), padded))[:, 1:-1].argmax(axis=1)
 
     recent = sliding_window_view(windows, ORDER + 1, axis=1)
     past, now = recent[..., :-1], np.nan_to_num(recent[..., -1])
-    phase = 2 * np.pi * peak[:, None] / padded * np.arange(now.shape[1])
-    causes = np.dstack([np.ones(now.shape), past, np.cos(phase), np.sin(phase)])
+    time = np.arange(now.shape[1])
+    phase = 2 * np.pi * peak[:, None] / padded * time
+    wave = np.dstack([np.cos(phase), np.sin(phase)])
+    # A wave a little off a strong rhythm's frequency misses it most at the ends of the window,
+    # which looks like clustering. The wave times time takes up that slip.
+    causes = np.dstack([np.ones(now.shape), past, wave, wave * time[:, None]])
     usable = ~np.isnan(recent.sum(axis=2))
     for _ in range(FITS):
         kept = usable
@@ -198,7 +216,9 @@ def forecast_kicks(windows: Floats, increments: bool = True) -> tuple[Floats, Fl
         odd = np.pad(kept & (sizes > ODD * median), [(0, 0), (ORDER, 0)])
         usable = kept & ~sliding_window_view(odd, ORDER + 1, axis=1).any(axis=2)
 
-    noisy = median > EXACT * np.abs(now).max(axis=1, keepdims=True)
+    steps = np.diff(np.sort(windows))
+    tick = steps.min(axis=1, where=steps > 0, initial=np.inf, keepdims=True)
+    noisy = median > np.maximum(ROUNDING * tick, EXACT * np.abs(now).max(axis=1, keepdims=True))
     kept = kept & noisy & (kept.sum(axis=1, keepdims=True) >= FEWEST_KICKS)
     # The fit bends towards a value that follows large kicks, and so shrinks the next ones: this
     # would hide some clustering. Each kick keeps a share of its variance, 1 less its leverage.
@@ -209,7 +229,7 @@ def forecast_kicks(windows: Floats, increments: bool = True) -> tuple[Floats, Fl
 def lag_products(kicks: Floats, forecast: Floats | None) -> tuple[Floats, Floats]:
     """For each window and lag: the sum of the products of the kicks' scores, and their number."""
     kept = ~np.isnan(kicks)
-    scores = np.where(kept, ndtri(0.5 + _ranks(np.abs(kicks), kept) / 2) ** 2, 0)
+    scores = np.where(kept, ndtri(0.5 + _ranks(np.abs(kicks), kept) / 2), 0)
     time = np.broadcast_to(np.linspace(-1, 1, kept.shape[1]), kept.shape)
     dull = [np.ones(kept.shape), time, time**2]
     if forecast is not None:
@@ -234,7 +254,7 @@ def pool(sums: Floats, pairs: Floats) -> tuple[float, float, float, float]:
     strength = each.sum() / weight.sum()
     error = np.sqrt(count / (count - 1) * np.sum((each - strength * weight) ** 2)) / weight.sum()
     margin = stdtrit(count - 1, 0.975) * error
-    p_value = ndtr(-each.sum() / np.sqrt(np.sum(pairs @ WEIGHTS**2)))
+    p_value = ndtr((ALLOWANCE - strength) * weight.sum() / np.sqrt(np.sum(pairs @ WEIGHTS**2)))
     return strength, strength - margin, strength + margin, p_value
 
 

@@ -25,24 +25,24 @@ def records(kind, n, runs, strength=None):
     return np.array([simulate_rr(kind, n, strength=strength, rng=rng) for _ in range(runs)])
 
 
-def plain_products(y):
+def plain_products(y, grid):
     """One window, by general-purpose tools: the sums of products and the pairs at lags 1-30."""
-    omega = (
-        2 * np.pi * (1 + abs(np.fft.rfft(np.nan_to_num(np.diff(y)), 2048))[1:-1].argmax()) / 2048
-    )
+    spectrum = abs(np.fft.rfft(np.nan_to_num(np.diff(y)), grid))
+    omega = 2 * np.pi * (1 + spectrum[1:-1].argmax()) / grid
     t = np.array([i for i in range(8, y.size) if not np.isnan(y[i - 8 : i + 1]).any()])
-    for fit in range(3):
+    for fit in range(4):
         past = [y[t - j] for j in range(1, 9)]
-        x = np.column_stack([np.ones(t.size), *past, np.cos(omega * t), np.sin(omega * t)])
+        wave = np.array([np.cos(omega * t), np.sin(omega * t)])
+        x = np.column_stack([np.ones(t.size), *past, *wave, *(t * wave)])
         hat = x @ np.linalg.pinv(x)
         size = abs(y[t] - hat @ y[t])
-        if fit < 2:
+        if fit < 3:
             odd = t[size > 5 * np.sort(size)[t.size // 2]]
             t = np.setdiff1d(t, odd[:, None] + np.arange(9))
     ranks = (
         stats.rankdata([size / np.sqrt(1 - hat.diagonal()), hat @ y[t]], axis=1) - 0.5
     ) / t.size
-    score, z = stats.chi2.ppf(ranks[0], 1), stats.norm.ppf(ranks[1])
+    score, z = stats.halfnorm.ppf(ranks[0]), stats.norm.ppf(ranks[1])
     dull = np.column_stack([np.ones(t.size), t, t**2, z, abs(z), z**2, z * abs(z)])
     hat = dull @ np.linalg.pinv(dull)
     left = score - hat @ score
@@ -52,9 +52,11 @@ def plain_products(y):
 
 
 def test_the_fast_version_is_the_plain_one():
-    y = simulate_rr("garch+rhythm+ectopy", 1500, strength=[0.1, 0.05, 0.01], rng=0).values
+    y = simulate_rr("garch+rhythm+ectopy", 1700, strength=[0.1, 0.05, 0.01], rng=0).values
     y[[100, 101, 700]] = np.nan
-    sums, pairs = np.transpose([plain_products(row) for row in cut_windows(y)], (2, 0, 1))
+    windows = cut_windows(y)
+    grid = 4096 if windows.shape[1] < 512 else 8192
+    sums, pairs = np.transpose([plain_products(row, grid) for row in windows], (2, 0, 1))
     test = clustering_test(y, nan_policy="omit")
     assert_allclose(test.curve, sums.sum(0) / pairs.sum(0), atol=1e-8)
 
@@ -62,7 +64,7 @@ def test_the_fast_version_is_the_plain_one():
     each, weight = (sums[:, 2:10] / lags).sum(1), (pairs[:, 2:10] / lags).sum(1)
     assert_allclose(test.strength, each.sum() / weight.sum())
     spread = np.sqrt((pairs[:, 2:10] / lags**2).sum()) / weight.sum()
-    assert_allclose(test.p_value, stats.norm.sf(test.strength / spread))
+    assert_allclose(test.p_value, stats.norm.sf(test.strength, 0.001, spread))
     error = stats.sem(each - test.strength.item() * weight) / weight.mean()
     assert_allclose(
         [test.low, test.high], stats.t.interval(0.95, len(each) - 1, test.strength, error)
@@ -77,25 +79,42 @@ def test_false_alarms_and_coverage(kind, missing):
     y = records(kind, 1500, 40)
     y[np.random.default_rng(1).random(y.shape) < missing] = np.nan
     test = clustering_test(y, nan_policy="omit")
-    assert test.p_value.notnull().all()
+    told = int(test.p_value.count())
+    assert told >= (30 if "clock" in kind else 40)
     for wrong in (test.p_value <= 0.05, (test.low > 0) | (test.high < 0)):
-        assert stats.binomtest(int(wrong.sum()), 40, 0.05, alternative="greater").pvalue > 0.005
+        assert stats.binomtest(int(wrong.sum()), told, 0.05, alternative="greater").pvalue > 0.005
 
 
 @pytest.mark.parametrize(
     ("kind", "strength", "power"),
-    [("garch", None, 0.97), ("garch+rhythm", None, 0.97), ("composition", 0.85, 0.85)],
+    [("garch", None, 0.97), ("garch+rhythm", None, 0.97), ("composition", 0.85, 0.9)],
 )
 def test_power(kind, strength, power):
     found = int((clustering_test(records(kind, 3000, 25, strength)).p_value <= 0.05).sum())
     assert stats.binomtest(found, 25, power, alternative="less").pvalue > 0.01
 
 
-@pytest.mark.parametrize("window", [100, 300])
+@pytest.mark.parametrize("window", [100, 400])
 def test_a_long_linear_record_has_no_bias(window):
     test = clustering_test(simulate_rr("linear", 200_000, strength=0.9, rng=0), window=window)
     assert abs(test.strength) < 0.002
     assert abs(test.curve[2:]).max() < 0.008
+
+
+@pytest.mark.parametrize("amplitude", [10, 100])
+def test_a_strong_rhythm_between_the_frequencies_of_the_grid_is_no_clustering(amplitude):
+    wave = np.sin(2 * np.pi * 800.5 / 4096 * np.arange(60_000))
+    test = clustering_test(nlcorr.ar1(wave.size, 0.8, rng=0).values + amplitude * wave)
+    assert abs(test.strength) < 0.004
+
+
+@pytest.mark.parametrize(
+    ("kind", "strength"),
+    [("ectopy", 0.035), ("uniform", 0), ("heavy_tails+drift+clock+rhythm", [3, 0.5, 1.2, 0.08])],
+)
+def test_the_dull_records_that_flatter_the_strength_most_stay_near_the_allowance(kind, strength):
+    test = clustering_test(simulate_rr(kind, 400_000, strength=strength, rng=0))
+    assert test.low < 0.001
 
 
 def test_a_longer_window_sees_slower_clustering():
@@ -157,6 +176,8 @@ BEAT = np.arange(3000)
         (np.where(BEAT % 6, PLAIN, np.nan), "gaps"),
         (np.where(BEAT % 50 < 30, PLAIN, np.nan), "gaps"),
         (np.sin(0.9 * BEAT), "kicks"),
+        (np.where(BEAT % 500, np.sin(0.9 * BEAT), np.nan), "kicks"),
+        (simulate_rr("clock+rhythm", 3000, strength=[0.1, 0.05], rng=0), "kicks"),
         (PLAIN + np.random.default_rng(0).choice([-1, 0, 1], 3000, p=[0.12, 0.76, 0.12]), "kicks"),
     ],
 )
@@ -169,7 +190,7 @@ def test_it_says_when_it_cannot_tell(y, why):
 def test_flat_windows_are_left_out():
     test = clustering_test(np.where(BEAT < 600, 0.8, simulate_rr("garch", 3000, rng=0)))
     assert test.p_value < 0.01
-    assert test.n_windows == 8 and 2000 < test.n < 2400
+    assert test.n_windows == 6 and 2000 < test.n < 2400
 
 
 def test_a_lazy_batch_keeps_its_labels_and_reasons():
