@@ -43,6 +43,7 @@ SHORT_WINDOW = 150  # For rest and exercise alike: the shortest rests last two m
 SIGH_SIZE = 6  # Times the window's mean change, as in the middle of simulate_rr's range.
 LARGE, REACH = 3, 6  # Times the median kick, and beats: on simulations this cuts out a sigh.
 TICKS = 1.5 ** np.arange(7)  # The lower edges of the bands of size. The first reaches down to 0.
+IMPOSTORS = 20  # Of each stretch. With one, the share rejected has an error of 1.5 points.
 SEED = 0
 
 
@@ -63,14 +64,16 @@ def measure() -> xr.Dataset:
         weight people by ``state_pairs``. ``band_strength`` and ``band_pairs`` split a state by
         ``ticks``, the mean size of a window's changes.
 
-        ``stretch_p`` is over ``kind`` and ``stretch``: the test on the 3,000-beat stretches of
-        the robustness study. ``sdnn`` is that of the whole record, in seconds.
+        Over ``stretch``, for the 3,000-beat stretches of the robustness study: ``stretch_p`` and
+        ``planted_p`` are the p-values of the stretch and of an impostor with a memory planted.
+        The test judges ``impostors_judged`` of its 20 impostors, and rejects ``impostors_rejected``
+        at 5%. ``sdnn`` is that of the whole record, in seconds.
     """
     results = map_records(measure_record, COHORTS)
     curves = results["curve"].where(results["cohort"].isin(DAYS))
     error = curves.std("record", ddof=1) / np.sqrt(curves.count("record"))
     return results.assign(curve=curves.mean("record"), curve_error=error).assign_attrs(
-        sample=SAMPLE, sigh_size=SIGH_SIZE, large=LARGE, reach=REACH, seed=SEED
+        sample=SAMPLE, sigh_size=SIGH_SIZE, large=LARGE, reach=REACH, impostors=IMPOSTORS, seed=SEED
     )
 
 
@@ -199,11 +202,12 @@ def _stretches(cleaned: xr.Dataset, tick: float, rng: np.random.Generator) -> xr
     if "stage" in cleaned:
         return xr.Dataset()
     found = robustness.stretches(cleaned)
-    p_values = []
+    rows = []
     for beats in found.values():
         rr = cleaned["rr"].values[beats]
-        impostor = iaaft(rr, max_iter=100, nan_policy="omit", rng=rng).values[0]
-        copies = [rr, impostor, robustness.planted(impostor, tick, rng)]
-        p_values.append(clustering.clustering_test(copies, nan_policy="omit")["p_value"].values)
-    labels = {"stretch": list(found), "kind": ["record", "impostor", "planted"]}
-    return xr.Dataset({"stretch_p": (("stretch", "kind"), p_values)}, labels)
+        fakes = iaaft(rr, n_surrogates=IMPOSTORS, max_iter=100, nan_policy="omit", rng=rng).values
+        copies = [rr, robustness.planted(fakes[0], tick, rng), *fakes]
+        p = clustering.clustering_test(copies, nan_policy="omit")["p_value"].values
+        rows.append([*p[:2], np.isfinite(p[2:]).sum(), np.sum(p[2:] <= 0.05)])
+    names = ["stretch_p", "planted_p", "impostors_judged", "impostors_rejected"]
+    return xr.DataArray(rows, {"stretch": list(found), "name": names}).to_dataset("name")
