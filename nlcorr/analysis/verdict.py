@@ -81,7 +81,7 @@ def _clustering(result: Analysis) -> tuple[str, str]:
     if p <= _BORDERLINE and strength < _TRIFLE:
         remark = "Linear series can reach that too, and in a long record it gives a small p."
         return f"any clustering of {changes} is too faint to trust", remark
-    if p > _EVEN:
+    if p > _EVEN and result.measures["clustering_high"] < 0:  # p is judged from 0.001, not from 0.
         remark = "It compares changes 3 to 10 steps apart; a cycle can make it negative."
         return f"a few steps apart, {changes} do not cluster but are more even than chance", remark
     remark = "That does not rule clustering out: a longer record might show more."

@@ -50,6 +50,7 @@ def test_the_verdict_follows_the_clustering_test_and_not_the_plain_one():
         (0.02, 0.04, "borderline"),
         (0.02, 0.06, "borderline"),
         (0, 0.5, "no clear sign"),
+        (-0.002, 0.99, "no clear sign"),
         (-0.03, 0.99, "more even than chance"),
     ],
 )
@@ -57,6 +58,7 @@ def test_the_headline_speaks_of_size_and_of_significance(strength, p, words):
     result = analyze(plain(900), n_surrogates=0)
     result.measures.update({"clustering": strength, "clustering_p_value": p})
     result.measures["clustering_low"] = strength - 0.007
+    result.measures["clustering_high"] = strength + 0.007
     assert words in result.headline
 
 
@@ -68,7 +70,7 @@ def test_the_arrow_is_named_the_right_way_round():
 
 def test_the_headline_names_a_clear_arrow_unless_early_beats_may_make_it():
     hour = analyze(nlcorr.example_rr(), n_surrogates=0)
-    assert re.fullmatch(r"Like most .* clear arrow of time .* is borderline\.", hour.headline)
+    assert re.fullmatch(r"Like most .* clear arrow of time .* no clear sign that .*\.", hour.headline)
     assert "arrow" not in analyze(plain(900), n_surrogates=0).headline
     hour.checks["ectopy"] = Check(10, 2)
     assert "arrow" not in hour.headline
