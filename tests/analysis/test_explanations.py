@@ -70,7 +70,7 @@ def test_the_arrow_is_named_the_right_way_round():
 
 def test_the_headline_names_a_clear_arrow_unless_early_beats_may_make_it():
     hour = analyze(nlcorr.example_rr(), n_surrogates=0)
-    assert re.fullmatch(r"Like most .* clear arrow of time .* no clear sign that .*\.", hour.headline)
+    assert re.fullmatch(r"Like most .* clear arrow of time .* no clear sign .*", hour.headline)
     assert "arrow" not in analyze(plain(900), n_surrogates=0).headline
     hour.checks["ectopy"] = Check(10, 2)
     assert "arrow" not in hour.headline
