@@ -26,6 +26,12 @@ class BookFigure(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         spec = json.loads("\n".join(self.content))
+        if "printed" in spec and self.env.app.builder.format != "html":
+            spec["still"] = spec["printed"]["still"]
+            for slider, stop in zip(
+                spec["sliders"], spec["printed"]["stops"], strict=True
+            ):
+                slider["start"] = stop
         still = store(Path(self.env.doctreedir, "stills"), spec["still"], ".png")
         uri = "/" + Path(os.path.relpath(still, self.env.srcdir)).as_posix()
         caption = spec["caption"]

@@ -30,7 +30,8 @@ class Slider:
 
     ``text`` is a format string for the value shown beside it. When Python runs in the book's
     pages, a slider whose stops are evenly spaced floats also takes the values between them.
-    ``fixed=True`` keeps it to its stops, for a function that looks them up.
+    ``fixed=True`` keeps it to its stops, for a function that looks them up. ``printed`` is the stop
+    that the PDF shows, if the first one would keep the result from its readers.
 
     Examples
     --------
@@ -47,15 +48,18 @@ class Slider:
         start: Any = None,
         text: str | None = None,
         fixed: bool = False,
+        printed: Any = None,
     ) -> None:
         self.label, self.text, self.fixed = label, text, fixed
         self.values = [value.item() if hasattr(value, "item") else value for value in values]
         self.texts = [_text(value, text) for value in self.values]
         if len(self.texts) < 2 or len(set(self.texts)) < len(self.texts):
             raise InputError(f"Slider {label!r} reads {self.texts}; it needs distinct stops.")
-        if start is not None and _text(start, text) not in self.texts:
-            raise InputError(f"Slider {label!r} starts at {start}; its stops are {self.texts}.")
+        for stop in (start, printed):
+            if stop is not None and _text(stop, text) not in self.texts:
+                raise InputError(f"Slider {label!r} starts at {stop}; its stops are {self.texts}.")
         self.start = 0 if start is None else self.texts.index(_text(start, text))
+        self.printed = self.start if printed is None else self.texts.index(_text(printed, text))
 
     def refined(self) -> "Slider":
         """Return the slider with the values between its stops, or itself if it may take none.
@@ -165,7 +169,7 @@ def explore(*, caption: str, alt: str, **sliders: Slider) -> Callable[[Draw], Dr
 
     Each further keyword names an argument of the function and gives its :class:`Slider`. Under a
     kernel the figure is redrawn as they move. For the site, a frame is drawn for every combination
-    of stops, so keep their product small; print gets the starting frame. Fix the axis limits: all
+    of stops, so keep their product small; print gets a single frame. Fix the axis limits: all
     frames share one layout. The function keeps seeing the notebook's variables as they were when
     its cell ran.
 
@@ -197,9 +201,14 @@ def explore(*, caption: str, alt: str, **sliders: Slider) -> Callable[[Draw], Dr
 def _publish_static(frames: Frames, caption: str, alt: str) -> None:
     sliders = frames.sliders.values()
     every_stop = product(*(range(len(slider.values)) for slider in sliders))
+    printed = {}  # The PDF is made from the site's outputs, so they must hold its frame too.
+    if any(s.printed != s.start for s in sliders):
+        stops = [s.printed for s in sliders]
+        printed = {"printed": {"stops": stops, "still": encode(frames.image(stops))}}
     publish_directive(
         "book-figure",
         {
+            **printed,
             "still": encode(frames.still),
             "caption": caption,
             "alt": alt,

@@ -20,9 +20,9 @@ def shown(monkeypatch):
     return bundles
 
 
-def colour_widget():
+def colour_widget(printed=None):
     @explore(
-        red=Slider("Red", [0, 1]),
+        red=Slider("Red", [0, 1], printed=printed),
         blue=Slider("Blue", [0, 0.5, 1], start=0.5),
         caption="A colour.",
         alt="A patch.",
@@ -46,6 +46,16 @@ def test_static_frames_come_with_the_last_slider_fastest(shown, monkeypatch):
     assert red_and_blue(b64decode(spec["still"])) == (0, 0.5)
     found = [red_and_blue(b64decode(frame)) for frame in spec["frames"]]
     assert found == [(red, blue) for red in (0, 1) for blue in (0, 0.5, 1)]
+
+
+def test_the_sites_output_holds_the_frame_chosen_for_print(shown, monkeypatch):
+    monkeypatch.setenv("NLCORR_BOOK_FORMAT", "html")
+    colour_widget(printed=1)
+    spec = json.loads(shown[0]["text/markdown"].splitlines()[1])
+    assert red_and_blue(b64decode(spec["still"])) == (0, 0.5)
+    assert red_and_blue(b64decode(spec["printed"]["still"])) == (1, 0.5)
+    with pytest.raises(InputError, match="its stops are"):
+        colour_widget(printed=2)
 
 
 def test_a_live_slider_redraws_with_its_value(shown, monkeypatch):
