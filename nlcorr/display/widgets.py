@@ -55,9 +55,9 @@ class Slider:
         self.texts = [_text(value, text) for value in self.values]
         if len(self.texts) < 2 or len(set(self.texts)) < len(self.texts):
             raise InputError(f"Slider {label!r} reads {self.texts}; it needs distinct stops.")
-        for stop in (start, printed):
+        for use, stop in {"starts": start, "is printed": printed}.items():
             if stop is not None and _text(stop, text) not in self.texts:
-                raise InputError(f"Slider {label!r} starts at {stop}; its stops are {self.texts}.")
+                raise InputError(f"Slider {label!r} {use} at {stop}; its stops are {self.texts}.")
         self.start = 0 if start is None else self.texts.index(_text(start, text))
         self.printed = self.start if printed is None else self.texts.index(_text(printed, text))
 

@@ -54,7 +54,7 @@ def test_the_sites_output_holds_the_frame_chosen_for_print(shown, monkeypatch):
     spec = json.loads(shown[0]["text/markdown"].splitlines()[1])
     assert red_and_blue(b64decode(spec["still"])) == (0, 0.5)
     assert red_and_blue(b64decode(spec["printed"]["still"])) == (1, 0.5)
-    with pytest.raises(InputError, match="its stops are"):
+    with pytest.raises(InputError, match="is printed at 2"):
         colour_widget(printed=2)
 
 
