@@ -43,7 +43,7 @@ SHORT_WINDOW = 150  # For rest and exercise alike: the shortest rests last two m
 SIGH_SIZE = 6  # Times the window's mean change, as in the middle of simulate_rr's range.
 LARGE, REACH = 3, 6  # Times the median kick, and beats: on simulations this cuts out a sigh.
 TICKS = 1.5 ** np.arange(7)  # The lower edges of the bands of size. The first reaches down to 0.
-IMPOSTORS = 20  # Of each stretch. With one, the share rejected has an error of 1.5 points.
+IMPOSTORS = 20  # Of each stretch or state. So few beats make a single one too noisy a control.
 SEED = 0
 
 
@@ -60,9 +60,11 @@ def measure() -> xr.Dataset:
 
         ``state_strength`` is over ``state`` and ``kind`` (record, impostor, planted). The states
         are the whole record; a day's ``slow`` and ``fast`` quarters of its windows; the sleep
-        stages; and rest and exercise, in windows of equal length. Few kicks lie behind some, so
-        weight people by ``state_pairs``. ``band_strength`` and ``band_pairs`` split a state by
-        ``ticks``, the mean size of a window's changes.
+        stages, with ``REM without apnoea`` and ``deep without apnoea``; and rest and exercise, in
+        windows of equal length. Few kicks lie behind stages and tasks, so each has 20 impostors,
+        and ``state_pairs`` can weight people. ``state_sdnn`` is the mean SDNN of a state's windows.
+        ``band_strength`` and ``band_pairs`` split a state by ``ticks``, the mean size of a window's
+        changes.
 
         Over ``stretch``, for the 3,000-beat stretches of the robustness study: ``stretch_p`` and
         ``planted_p`` are the p-values of the stretch and of an impostor with a memory planted.
@@ -86,9 +88,11 @@ def measure_record(record: xr.Dataset) -> xr.Dataset | None:
         windows = _usable(np.where(chosen, rr, np.nan), length)
         if not len(windows):
             continue
-        impostor = iaaft(windows, max_iter=100, nan_policy="omit", rng=rng).values[:, 0]
+        count = 1 if state == "whole" else IMPOSTORS
+        fakes = _impostors(windows, count, rng).swapaxes(0, 1)
+        impostor = fakes[0]
         every = max(len(windows) * length // SAMPLE, 1)
-        scores = {"record": _score(windows), "impostor": _score(impostor)}
+        scores = {"record": _score(windows), "impostor": np.mean([*map(_score, fakes)], axis=0)}
         scores["planted"] = np.zeros_like(scores["record"])
         scores["planted"][:, ::every] = _score(_planted(impostor[::every], tick, rng))
         subsets = {state: np.full(len(windows), True)}
@@ -120,16 +124,21 @@ def _states(cleaned: xr.Dataset) -> dict[str, tuple[Any, int]]:
         tasks = zip(exercise.STATES, exercise.TASKS.get(cohort, ("rest", "load")), strict=True)
         return {state: (activity == task, SHORT_WINDOW) for state, task in tasks}
     stages = robustness.STAGES if "stage" in cleaned else ()
-    return {"whole": (True, WINDOW)} | {s: (cleaned["stage"].values == s, WINDOW) for s in stages}
+    beats = {stage: cleaned["stage"].values == stage for stage in stages}
+    if cleaned.attrs.get("events_scored"):  # Otherwise no epoch is known to be free of apnoea.
+        breathing = ~cleaned["apnoea"].values
+        beats |= {f"{stage} without apnoea": beats[stage] & breathing for stage in ("REM", "deep")}
+    return {state: (chosen, WINDOW) for state, chosen in ({"whole": True} | beats).items()}
 
 
 def _usable(rr: Floats, length: int) -> Floats:
     """The windows that are neither coarse nor too broken for a forecast."""
     windows = clustering.cut_windows(rr, length)
-    if not len(windows):
-        return windows
-    fine = [not clustering.is_coarse(row) for row in clustering.change_sizes(windows)]
-    return windows[clustering.has_forecasts(windows) & fine]
+    return windows[clustering.has_forecasts(windows) & ~clustering.coarse_windows(windows)]
+
+
+def _impostors(rr: Floats, count: int, rng: np.random.Generator) -> Floats:
+    return iaaft(rr, n_surrogates=count, max_iter=100, nan_policy="omit", rng=rng).values
 
 
 def _score(windows: Floats) -> Floats:
@@ -175,9 +184,11 @@ def _state(
     ticks = (np.nanmean(np.abs(np.diff(windows)), axis=1) / tick).round(6)
     band = np.digitize(ticks, TICKS[1:])
     bands = [_strength(*scores["record"][:2, keep & (band == k)]) for k in range(TICKS.size)]
+    spreads = np.nanstd(windows[keep], axis=1, ddof=1)
     variables = {
         "state_strength": ("kind", strength),
         "state_pairs": pairs[0],
+        "state_sdnn": spreads.mean() if spreads.size else np.nan,
         "band_strength": ("ticks", np.array(bands)[:, 0]),
         "band_pairs": ("ticks", np.array(bands)[:, 1]),
     }
@@ -205,7 +216,7 @@ def _stretches(cleaned: xr.Dataset, tick: float, rng: np.random.Generator) -> xr
     rows = []
     for beats in found.values():
         rr = cleaned["rr"].values[beats]
-        fakes = iaaft(rr, n_surrogates=IMPOSTORS, max_iter=100, nan_policy="omit", rng=rng).values
+        fakes = _impostors(rr, IMPOSTORS, rng)
         copies = [rr, robustness.planted(fakes[0], tick, rng), *fakes]
         p = clustering.clustering_test(copies, nan_policy="omit")["p_value"].values
         rows.append([*p[:2], np.isfinite(p[2:]).sum(), np.sum(p[2:] <= 0.05)])

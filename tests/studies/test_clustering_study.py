@@ -37,6 +37,17 @@ def test_each_state_keeps_its_own_strength():
     assert_allclose(found.band_strength.isel(ticks=-1), strength)  # Changes of about 20 ticks.
 
 
+def test_a_stage_is_measured_again_without_its_apnoea():
+    stage = np.repeat(["REM", "deep"], 6000)
+    apnoea = np.arange(12_000) < 3000
+    rr = np.where(apnoea, simulated("garch", 12_000, 0.2), simulated("linear", 12_000, 0.8))
+    record = as_record(rr, "slpdb", stage=stage, apnoea=apnoea).assign_attrs(events_scored=True)
+    found = clustering.measure_record(record)
+    strength = found.state_strength.sel(kind="record").to_series()
+    assert strength["REM"] > 0.025 > abs(strength["REM without apnoea"])
+    assert_allclose(found.state_sdnn.sel(state="deep"), 0.04, rtol=0.05)
+
+
 def test_a_record_that_shows_only_its_clock_is_left_out():
     assert clustering.measure_record(as_record(simulated("clock", 3000, 0.2), "nsrdb")) is None
 

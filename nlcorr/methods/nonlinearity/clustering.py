@@ -40,7 +40,7 @@ REASONS = {
     "short": f"too short: the test needs {MIN_LENGTH} values",
     "clock": "the changes are about one clock tick in size",
     "gaps": "too many gaps: too few unbroken stretches are left",
-    "kicks": "too few ordinary kicks: the series has no noise but rounding, or is full of outliers",
+    "kicks": "too few ordinary kicks: the series is almost perfectly regular, or full of outliers",
 }
 
 
@@ -79,7 +79,7 @@ def clustering_test(
     Any swing in the size of the kicks within a window is clustering, whatever drives it: isolated
     events such as sighs count, and so does breathing whose rate wanders. Slower swings are
     written off as drift. Report the strength with :math:`p`, and distrust one below 0.005: a strong
-    distortion can outdo the allowance. A steady rhythm that is far from a sine, such as a
+    distortion can leave more than 0.001. A steady rhythm that is far from a sine, such as a
     sawtooth, can push the strength below zero and so hide clustering.
 
     Parameters
@@ -143,7 +143,7 @@ def _test(values: Floats, window: int, increments: bool) -> tuple[Any, ...]:
         return cannot_tell("short")
     windows = cut_windows(values, min(window, total // FEWEST_WINDOWS), increments)
     held = np.sum(~np.isnan(windows), axis=1)
-    coarse = np.array([is_coarse(row) for row in change_sizes(windows)], dtype=bool)
+    coarse = coarse_windows(windows)
     sums, pairs, kicks = score_windows(windows[~coarse], increments)
     used, needed = held[~coarse][kicks > 0].sum(), max(MIN_LENGTH, total / 2)
     if used >= needed:
@@ -266,9 +266,10 @@ def sharpest_step(values: Floats, span: int, increments: bool) -> int:
     return span + 1 + int(jumps.argmax())
 
 
-def change_sizes(windows: Floats) -> Floats:
-    """The sizes of the changes in each window, equal where only rounding parts them."""
-    return merge_ties(np.abs(np.diff(windows)), level=np.nanmax(np.abs(windows), initial=0))
+def coarse_windows(windows: Floats) -> NDArray[np.bool_]:
+    """Whether the changes of each window show only its clock."""
+    sizes = merge_ties(np.abs(np.diff(windows)), level=np.nanmax(np.abs(windows), initial=0))
+    return np.array([is_coarse(row) for row in sizes], dtype=bool)
 
 
 def is_coarse(sizes: Floats) -> bool:

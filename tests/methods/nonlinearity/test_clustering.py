@@ -81,6 +81,7 @@ def test_false_alarms_and_coverage(kind, missing):
     test = clustering_test(y, nan_policy="omit")
     told = int(test.p_value.count())
     assert told >= (30 if "clock" in kind else 40)
+    assert set(test.reason.values) <= {"", REASONS["kicks"], REASONS["clock"]}
     for wrong in (test.p_value <= 0.05, (test.low > 0) | (test.high < 0)):
         assert stats.binomtest(int(wrong.sum()), told, 0.05, alternative="greater").pvalue > 0.005
 
